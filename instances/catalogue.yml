@@ -22,6 +22,7 @@ douban:
   profiles: [paper]
   paper_size: [154K, 327K]
   konect: douban
+  netzschleuder: douban
   sha256: fe584f1a6a8b165ba32a47d6e928ad8895f452af5ea5d5addc8becb9fc38327f
 soc-Epinions1:
   alias: epinions
@@ -30,21 +31,28 @@ soc-Epinions1:
   paper_size: [75K, 405K]
   konect: soc-Epinions1
   snap: soc-Epinions1
+  netzschleuder: epinions_trust
 slashdot-zoo:
+  alias: slashdot
   kind: complex
   profiles: [paper]
   paper_size: [79K, 467K]
   konect: slashdot-zoo
+  netzschleuder: slashdot_zoo
+  files: [slashdot-zoo.mtx.xz]
 petster-cat-household:
+  alias: petster-cat
   kind: complex
   profiles: [paper]
   paper_size: [105K, 494K]
   konect: petster-cat-household
+  files: [petster-cat-household.mtx.xz]
 wikipedia_link_fy:
   kind: complex
   profiles: [paper]
   paper_size: [65K, 921K]
   konect: wikipedia_link_fy
+  other_versions: [https://networks.skewed.de/net/wikipedia_link/files/fy.csv.zip]
 loc-gowalla_edges:
   alias: gowalla
   kind: complex
@@ -58,11 +66,13 @@ wikipedia_link_an:
   profiles: [paper]
   paper_size: [56K, 1.1M]
   konect: wikipedia_link_an
+  other_versions: [https://networks.skewed.de/net/wikipedia_link/files/an.csv.zip]
 wikipedia_link_ga:
   kind: complex
   profiles: [paper]
   paper_size: [55K, 1.2M]
   konect: wikipedia_link_ga
+  other_versions: [https://networks.skewed.de/net/wikipedia_link/files/ga.csv.zip]
 petster-dog-household:
   kind: complex
   profiles: [paper]
@@ -73,6 +83,8 @@ livemocha:
   profiles: [paper]
   paper_size: [104K, 2.2M]
   konect: livemocha
+  netzschleuder: livemocha
+  copies: [https://nrvis.com/download/data/soc/soc-LiveMocha.zip]
 mauritania:
   kind: road
   profiles: [paper]
@@ -142,21 +154,25 @@ wikipedia_link_fr:
   profiles: [large]
   paper_size: [3333397, 100461905]
   konect: wikipedia_link_fr
+  other_versions: [https://networks.skewed.de/net/wikipedia_link/files/fr.csv.zip]
 orkut-links:
   kind: complex
   profiles: [large]
   paper_size: [3072441, 117184899]
   konect: orkut-links
+  other_versions: [https://snap.stanford.edu/data/bigdata/communities/com-orkut.ungraph.txt.gz]
 dimacs10-uk-2002:
   kind: complex
   profiles: [large]
   paper_size: [18483186, 261787258]
   konect: dimacs10-uk-2002
+  other_versions: [https://sparse.tamu.edu/MM/LAW/uk-2002.tar.gz]
 wikipedia_link_en:
   kind: complex
   profiles: [large]
   paper_size: [13593032, 334591525]
   konect: wikipedia_link_en
+  other_versions: [https://networks.skewed.de/net/wikipedia_link/files/en.csv.zip]
 slovakia:
   kind: road
   profiles: [large]
@@ -231,13 +247,29 @@ road-usroads-48:
   kind: road
   profiles: [paper]
   networkrepository: road/road-usroads-48
+  copies: [http://sparse-files.engr.tamu.edu/MM/Gleich/usroads-48.tar.gz]
   credit: David Gleich, through the SuiteSparse Matrix Collection and NetworkRepository
 dimacs9-NY:
   kind: road
   profiles: [paper]
   konect: dimacs9-NY
+  copies: [http://www.diag.uniroma1.it/challenge9/data/USA-road-d/USA-road-d.NY.gr.gz]
   files: [dimacs9-NY.txt.gz]
   credit: Demetrescu, Goldberg and Johnson (9th DIMACS Challenge), through KONECT
+
+# Real graphs beyond the paper, for the benchmarks
+
+web-Stanford:
+  kind: complex
+  snap: web-Stanford
+  files: [web-Stanford.mtx.xz]
+  credit: Leskovec, Lang, Dasgupta and Mahoney (2009), through SNAP
+com-dblp:
+  alias: dblp
+  kind: complex
+  snap: bigdata/communities/com-dblp.ungraph
+  files: [com-dblp.mtx.xz]
+  credit: Yang and Leskovec (2012), through SNAP
 
 # Generated graphs for the smoke profile
 
