@@ -40,6 +40,8 @@ experiments:
   - {<<: *run, name: jlt-julia, timeout: 1800}
   - {<<: *run, name: networkit, timeout: 1800}
   # Beyond the paper.
+  - {<<: *run, name: jlt-cpp-signs, timeout: 1800}
+  - {<<: *run, name: jlt-julia-signs, timeout: 1800}
   - {<<: *run, name: ust-vr}
   - {<<: *run, name: truncated}
   - {<<: *run, name: exact}

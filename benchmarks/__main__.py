@@ -6,10 +6,11 @@ from collections.abc import Callable
 from experiments.job import ROOT
 from forest_closeness import ForestClosenessError
 
-from . import accuracy, groups, readers, scale, speed
+from . import accuracy, groups, rankings, readers, scale, speed
 from .findings import Findings
 
 BENCHMARKS: dict[str, Callable[[], Findings]] = {
+    "rankings": rankings.rankings,
     "ust": speed.same_trees,
     "parallel": speed.parallel,
     "methods": speed.beyond_the_paper,

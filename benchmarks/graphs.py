@@ -13,6 +13,8 @@ from instances.catalogue import catalogue, lookup
 from .findings import Findings
 
 FIVE = ("brightkite", "douban", "epinions", "usroads", "dimacs9-NY")
+# Graphs of the paper's Table 1.
+SIX = ("brightkite", "douban", "epinions", "slashdot", "petster-cat", "gowalla")
 
 
 def available(names: Iterable[str], findings: Findings) -> list[str]:

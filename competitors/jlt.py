@@ -1,28 +1,37 @@
 """What the two implementations of Jin, Bao and Zhang's JLT algorithm (ICDM 2019) share.
 
 Omega_vv = |Omega e_v|^2 + alpha |W^(1/2) B Omega e_v|^2, with B the incidence matrix. Each term
-is estimated from random sign vectors, at one linear solve for each.
+is estimated from random vectors, at one linear solve for each.
 """
 
 import math
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from forest_closeness import Estimate, Graph, Parameters
 from forest_closeness.contract import DEFAULT_EPSILON
 
-# The paper gives no tolerance for its competitors. This one is loose, in their favour, yet its
-# error is far below that of the projections (docs/competitors.md has the comparison).
-TOLERANCE = 1e-4
+
+class Setting(NamedTuple):
+    """The kind of random vector, the logarithm in their number, and the solver's tolerance."""
+
+    vectors: str
+    logarithm: Callable[[float], float]
+    tolerance: float
+
+    def projections(self, n: int, epsilon: float) -> int:
+        """ceil(log n / epsilon^2) for each of the two terms."""
+        return max(1, math.ceil(self.logarithm(n) / epsilon**2))
 
 
-def projection_count(n: int, epsilon: float) -> int:
-    """ceil(ln n / epsilon^2) for each of the two terms, as in the paper."""
-    return max(1, math.ceil(math.log(n) / epsilon**2))
+# The paper states none of the three. docs/competitors.md says what they are inferred from.
+PAPER = Setting("gaussian", math.log2, 1e-6)
+# Signs have no variance on the diagonal of the projection, so fewer of them do better.
+SIGNS = Setting("signs", math.log, 1e-4)
 
 
 def write_graph(graph: Graph, path: Path) -> None:
@@ -35,22 +44,25 @@ def write_graph(graph: Graph, path: Path) -> None:
 
 
 def estimate(
-    graph: Graph, parameters: Parameters, program: Callable[[list[str]], dict[str, Any]]
+    graph: Graph,
+    parameters: Parameters,
+    setting: Setting,
+    program: Callable[[list[str]], dict[str, Any]],
 ) -> Estimate:
-    """Run a program on GRAPH OUTPUT ALPHA PROJECTIONS TOLERANCE SEED.
+    """Run a program on GRAPH OUTPUT ALPHA VECTORS PROJECTIONS TOLERANCE SEED.
 
     It writes n doubles to OUTPUT, and reports its own `seconds`, `peak_bytes` and `iterations`.
     """
-    projections = projection_count(graph.n, parameters.epsilon or DEFAULT_EPSILON)
+    projections = setting.projections(graph.n, parameters.epsilon or DEFAULT_EPSILON)
     with tempfile.TemporaryDirectory(prefix="jlt-") as folder:
         source, output = Path(folder, "graph.bin"), Path(folder, "diagonal.bin")
         write_graph(graph, source)
-        settings = [source, output, parameters.alpha, projections, TOLERANCE, parameters.seed]
-        report = program([str(setting) for setting in settings])
+        work = [parameters.alpha, setting.vectors, projections, setting.tolerance, parameters.seed]
+        report = program([str(argument) for argument in (source, output, *work)])
         diagonal = np.fromfile(output, np.float64)
     seconds, peak_bytes = report.pop("seconds"), report.pop("peak_bytes")
     report["iterations_per_solve"] = report.pop("iterations") / (2 * projections)
-    details = {"tolerance": TOLERANCE, **report}
+    details = {"vectors": setting.vectors, "tolerance": setting.tolerance, **report}
     return Estimate(
         diagonal, samples=projections, details=details, seconds=seconds, peak_bytes=peak_bytes
     )

@@ -11,7 +11,7 @@ from forest_closeness.contract import Method
 from .job import ROOT
 
 VARIANTS = ROOT / "algorithms" / "variants"
-COMPETITORS = ("jlt-cpp", "jlt-julia", "networkit")
+COMPETITORS = ("jlt-cpp", "jlt-julia", "jlt-cpp-signs", "jlt-julia-signs", "networkit")
 TASKS = ("truth", "group", "group-dense", "classify")
 _BUILT_IN = tuple(method_names())
 

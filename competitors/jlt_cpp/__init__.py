@@ -25,10 +25,7 @@ def _obstacle() -> str | None:
     return None
 
 
-@register("jlt-cpp", obstacle=_obstacle)
-def jlt_cpp(graph: Graph, parameters: Parameters) -> Estimate:
-    """JLT on Eigen's conjugate gradients with the diagonal preconditioner."""
-
+def _estimate(graph: Graph, parameters: Parameters, setting: jlt.Setting) -> Estimate:
     def program(arguments: list[str]) -> dict[str, Any]:
         command = [str(PROGRAM), *arguments, str(parameters.threads)]
         done = subprocess.run(command, capture_output=True, text=True)
@@ -38,4 +35,16 @@ def jlt_cpp(graph: Graph, parameters: Parameters) -> Estimate:
             )
         return json.loads(done.stdout)
 
-    return jlt.estimate(graph, parameters, program)
+    return jlt.estimate(graph, parameters, setting, program)
+
+
+@register("jlt-cpp", obstacle=_obstacle)
+def jlt_cpp(graph: Graph, parameters: Parameters) -> Estimate:
+    """The paper's JLT, on Eigen's conjugate gradients with the diagonal preconditioner."""
+    return _estimate(graph, parameters, jlt.PAPER)
+
+
+@register("jlt-cpp-signs", obstacle=_obstacle)
+def jlt_cpp_signs(graph: Graph, parameters: Parameters) -> Estimate:
+    """The same with sign vectors: a stronger baseline than the paper's."""
+    return _estimate(graph, parameters, jlt.SIGNS)

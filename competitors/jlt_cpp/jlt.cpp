@@ -1,6 +1,6 @@
 // JLT-CPP: the diagonal of (I + alpha L)^-1 by random projections, on Eigen's conjugate gradients.
 //
-//   jlt-cpp GRAPH OUTPUT ALPHA PROJECTIONS TOLERANCE SEED THREADS
+//   jlt-cpp GRAPH OUTPUT ALPHA gaussian|signs PROJECTIONS TOLERANCE SEED THREADS
 //
 // competitors/jlt.py describes the estimator and the files. A JSON report goes to stdout; its
 // time covers everything between the loaded graph and the finished diagonal.
@@ -88,25 +88,33 @@ std::vector<Edge> edge_list(const Graph &graph, double alpha) {
     return edges;
 }
 
-// Random signs, 64 from each draw. Every solve has a stream of its own.
-class Signs {
-  public:
-    Signs(uint64_t seed, uint64_t stream) {
-        std::seed_seq sequence{seed, seed >> 32, stream};
-        generator.seed(sequence);
-    }
+// Every solve has a stream of its own.
+std::mt19937_64 stream(uint64_t seed, uint64_t solve) {
+    std::seed_seq sequence{seed, seed >> 32, solve};
+    return std::mt19937_64(sequence);
+}
+
+// Random signs, 64 from each draw.
+struct Signs {
+    std::mt19937_64 generator;
+    uint64_t bits = 0, used = 0;
+
     double next() {
         if (used++ % 64 == 0) bits = generator();
         const double sign = 1.0 - 2.0 * static_cast<int>(bits & 1);
         bits >>= 1;
         return sign;
     }
-
-  private:
-    std::mt19937_64 generator;
-    uint64_t bits = 0, used = 0;
 };
 
+struct Gaussians {
+    std::mt19937_64 generator;
+    std::normal_distribution<double> normal{};
+
+    double next() { return normal(generator); }
+};
+
+template <typename Entries>
 Eigen::VectorXd estimate(const Graph &graph, double alpha, int64_t projections, double tolerance,
                          uint64_t seed, int threads, int64_t &iterations) {
     const Matrix matrix = system_matrix(graph, alpha);
@@ -122,13 +130,13 @@ Eigen::VectorXd estimate(const Graph &graph, double alpha, int64_t projections, 
         Eigen::VectorXd squares = Eigen::VectorXd::Zero(graph.size());
 #pragma omp for schedule(dynamic)
         for (int64_t solve = 0; solve < 2 * projections; ++solve) {
-            Signs signs(seed, solve);
+            Entries entries{stream(seed, solve)};
             if (solve % 2 == 0) {
-                for (int v = 0; v < graph.size(); ++v) rhs[v] = signs.next();
+                for (int v = 0; v < graph.size(); ++v) rhs[v] = entries.next();
             } else {
                 rhs.setZero();
                 for (const Edge &edge : edges) {
-                    const double flow = signs.next() * edge.root_conductance;
+                    const double flow = entries.next() * edge.root_conductance;
                     rhs[edge.tail] += flow;
                     rhs[edge.head] -= flow;
                 }
@@ -159,14 +167,19 @@ long long peak_bytes() {
 }  // namespace
 
 int main(int argc, char **argv) try {
-    if (argc != 8)
-        throw std::runtime_error("usage: GRAPH OUTPUT ALPHA PROJECTIONS TOLERANCE SEED THREADS");
+    if (argc != 9)
+        throw std::runtime_error(
+            "usage: GRAPH OUTPUT ALPHA gaussian|signs PROJECTIONS TOLERANCE SEED THREADS");
+    const std::string vectors = argv[4];
+    if (vectors != "gaussian" && vectors != "signs")
+        throw std::runtime_error("unknown kind of vector: " + vectors);
+    const auto run = vectors == "signs" ? estimate<Signs> : estimate<Gaussians>;
     const Graph graph = read_graph(argv[1]);
     int64_t iterations = 0;
     const auto start = std::chrono::steady_clock::now();
     const Eigen::VectorXd diagonal =
-        estimate(graph, std::stod(argv[3]), std::stoll(argv[4]), std::stod(argv[5]),
-                 std::stoull(argv[6]), std::stoi(argv[7]), iterations);
+        run(graph, std::stod(argv[3]), std::stoll(argv[5]), std::stod(argv[6]),
+            std::stoull(argv[7]), std::stoi(argv[8]), iterations);
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
     std::ofstream output(argv[2], std::ios::binary);

@@ -29,10 +29,6 @@ for package in "$work"/debs/var/cache/apt/archives/*.deb; do
         julia* | lib* | zlib*) dpkg -x "$package" "$work/root" ;;
     esac
 done
-# pyjulia asks Julia for its library by this name.
-for library in "$work"/root/usr/lib/*/libjulia.so.1; do
-    ln -sf libjulia.so.1 "${library%.1}"
-done
 rm -rf "$target"
 mv "$work/root" "$target"
 echo "Julia is in $target"

@@ -1,5 +1,8 @@
 # JLT-Julia: the diagonal of (I + alpha L)^-1 by random projections.
 # competitors/jlt.py describes the estimator and the files. Only the standard library is used.
+#
+# As a program it answers requests: a line of arguments in, a line of JSON out. Arguments are
+# written in hexadecimal, so that a path may hold any character.
 module JLT
 
 using Random
@@ -28,19 +31,23 @@ function edge_list(matrix::Lines)
     return edges
 end
 
+gaussians!(rng, entries) = randn!(rng, entries)
+signs!(rng, entries) = entries .= 1.0 .- 2.0 .* bitrand(rng, length(entries))
+
 "Add x.^2 to `squares` for the given solves: odd ones project vertices, even ones edges."
-function accumulate_solves!(squares, solver, edges, solves, seeds, tolerance)
+function accumulate_solves!(squares, solver, edges, draw!, solves, seeds, tolerance)
     x, r, p, q = similar(squares), similar(squares), similar(squares), similar(squares)
+    entries = zeros(length(edges))
     iterations = 0
     for solve in solves
         rng = MersenneTwister(seeds[solve])
         if isodd(solve)
-            r .= 1.0 .- 2.0 .* bitrand(rng, length(r))
+            draw!(rng, r)
         else
             fill!(r, 0)
-            signs = bitrand(rng, length(edges))
+            draw!(rng, entries)
             @inbounds for (i, (u, v, root)) in enumerate(edges)
-                flow = ifelse(signs[i], root, -root)
+                flow = entries[i] * root
                 r[u] += flow
                 r[v] -= flow
             end
@@ -51,7 +58,7 @@ function accumulate_solves!(squares, solver, edges, solves, seeds, tolerance)
     return iterations
 end
 
-function estimate(graph, alpha, projections, tolerance, seed)
+function estimate(graph, alpha, draw!, projections, tolerance, seed)
     rng = MersenneTwister(seed)
     solver = Solver(graph, alpha, rng)
     edges = edge_list(solver.matrix)
@@ -61,16 +68,18 @@ function estimate(graph, alpha, projections, tolerance, seed)
     iterations = zeros(Int, threads)
     Threads.@threads for t in 1:threads
         solves = div((t - 1) * length(seeds), threads)+1:div(t * length(seeds), threads)
-        iterations[t] = accumulate_solves!(squares[t], solver, edges, solves, seeds, tolerance)
+        iterations[t] =
+            accumulate_solves!(squares[t], solver, edges, draw!, solves, seeds, tolerance)
     end
     return sum(squares)[solver.position] ./ projections, sum(iterations)
 end
 
 "Returns a JSON report, whose time covers everything between the loaded graph and the diagonal."
-function main(source, output, alpha, projections, tolerance, seed)
+function main(source, output, alpha, vectors, projections, tolerance, seed)
     graph = read_graph(source)
     settings = (
         parse(Float64, alpha),
+        Dict("gaussian" => gaussians!, "signs" => signs!)[vectors],
         parse(Int, projections),
         parse(Float64, tolerance),
         parse(UInt64, seed),
@@ -82,4 +91,15 @@ function main(source, output, alpha, projections, tolerance, seed)
     return """{"seconds": $seconds, "iterations": $iterations, "julia": "$VERSION"}"""
 end
 
+function serve()
+    println("ready")
+    flush(stdout)
+    for line in eachline(stdin)
+        println(main((String(hex2bytes(word)) for word in split(line))...))
+        flush(stdout)
+    end
 end
+
+end
+
+JLT.serve()
