@@ -14,7 +14,8 @@ class SuiteHook(BuildHookInterface):
         if version == "editable":
             return
         root = Path(self.root)
-        for name in (root / "algorithms/forest_closeness/suite-files.txt").read_text().split():
+        listing = root / "algorithms/forest_closeness/cli/suite-files.txt"
+        for name in listing.read_text().split():
             for path in (root / name, *(root / name).rglob("*")):
                 inside = path.relative_to(root)
                 if path.is_file() and not _LEFT_OUT & set(inside.parts):

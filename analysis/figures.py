@@ -12,7 +12,7 @@ import seaborn as sns
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
-from forest_closeness.output import atomic_write
+from forest_closeness.runtime.files import atomic_write
 from instances.catalogue import catalogue
 
 from . import labels, metrics, paper

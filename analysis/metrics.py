@@ -10,7 +10,7 @@ from scipy.stats import kendalltau
 
 from experiments.methods import TASKS
 from experiments.store import Outcome
-from forest_closeness.jit import Array
+from forest_closeness.runtime.jit import Array
 from instances.catalogue import catalogue
 
 SETTINGS = ["eps", "alpha", "tol", "k", "threads", "ranks"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 
 from experiments.store import Outcome
-from forest_closeness.output import atomic_write
+from forest_closeness.runtime.files import atomic_write
 
 from .figures import Drawn
 from .table import Table

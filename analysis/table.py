@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from forest_closeness.output import as_text, atomic_write
+from forest_closeness.cli.output import as_text
+from forest_closeness.runtime.files import atomic_write
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}

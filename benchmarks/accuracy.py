@@ -8,7 +8,7 @@ import numpy as np
 import forest_closeness as fc
 from analysis.metrics import errors
 from experiments.measure import timed
-from forest_closeness.jit import Array
+from forest_closeness.runtime.jit import Array
 
 from .findings import Findings
 from .graphs import FIVE, available, load, truth

@@ -6,7 +6,7 @@ from functools import cache
 from experiments import store
 from experiments.job import Job
 from forest_closeness import Graph, UnavailableError, closeness
-from forest_closeness.jit import Array
+from forest_closeness.runtime.jit import Array
 from instances import cache as instances
 from instances.catalogue import catalogue, lookup
 

@@ -9,7 +9,7 @@ import numpy as np
 import forest_closeness as fc
 from analysis import paper
 from experiments.measure import Measurement
-from forest_closeness import memory
+from forest_closeness.runtime import memory
 from instances.catalogue import lookup
 from instances.generators import power_law, road_like
 

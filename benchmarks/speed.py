@@ -9,8 +9,8 @@ from analysis.metrics import errors, geometric_mean
 from experiments.measure import Measurement
 from experiments.tasks import mpiexec
 from forest_closeness import UnavailableError
-from forest_closeness.forest_count import forest_count
-from forest_closeness.parallel import available_threads
+from forest_closeness.runtime.threads import available_threads
+from forest_closeness.sampling.forest_count import forest_count
 
 from .findings import Findings
 from .graphs import FIVE, available, load, truth

@@ -8,7 +8,7 @@ import numpy as np
 
 from forest_closeness import Accuracy, Estimate, Graph, Parameters, UnavailableError, register
 from forest_closeness.contract import DEFAULT_EPSILON
-from forest_closeness.forest_count import forest_count
+from forest_closeness.sampling.forest_count import forest_count
 
 # Kappa only sets the tolerance of one linear solve; the number of trees is that of kappa = 1/2.
 _KAPPA = 0.5

@@ -6,8 +6,8 @@ from scipy.sparse.linalg import splu
 
 import forest_closeness as fc
 from competitors.networkit_forest import to_networkit
-from forest_closeness.jit import Array
 from forest_closeness.methods.exact import exact
+from forest_closeness.runtime.jit import Array
 from instances.cache import Instance
 from instances.labelled import induced
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forest_closeness import Estimate, Graph, Parameters
 from forest_closeness.contract import Method
-from forest_closeness.jit import Array
+from forest_closeness.runtime.jit import Array
 
 _EPSILON = 0.02
 # A method that promises nothing must still come this close at that epsilon.

@@ -6,7 +6,8 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from forest_closeness import InputError, TooLargeError, UnavailableError, ranks
+from forest_closeness import InputError, TooLargeError, UnavailableError
+from forest_closeness.runtime import mpi
 from instances import cache
 
 from . import locks, tasks
@@ -21,8 +22,8 @@ def execute(record_path: Path, is_rank: bool) -> int:
         raise InputError(f"{record_path} is not the path of a record")
     record = new_record(job)
     if is_rank:
-        comm = ranks.world()
-        with ranks.abort_on_error(comm):
+        comm = mpi.world()
+        with mpi.abort_on_error(comm):
             _measure(job, record, comm)
         return 0
     with locks.running():

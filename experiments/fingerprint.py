@@ -16,7 +16,7 @@ _OURS = ("forest_closeness", "competitors", "experiments", "instances", "variant
 _NEUTRAL = {
     *(
         f"forest_closeness.{name}"
-        for name in ("contract", "errors", "folding", "memory", "registry")
+        for name in ("contract", "errors", "graph.folding", "runtime.memory", "registry")
     ),
     "experiments.measure",
     "experiments.job",

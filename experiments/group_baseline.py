@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from forest_closeness import Graph, memory
-from forest_closeness.jit import Array
+from forest_closeness import Graph
+from forest_closeness.runtime import memory
+from forest_closeness.runtime.jit import Array
 from instances.cache import Instance
 
 from .job import Job

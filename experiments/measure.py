@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from forest_closeness import Graph, Parameters, get_method, memory
+from forest_closeness import Graph, Parameters, get_method
 from forest_closeness.contract import Method
-from forest_closeness.jit import Array
+from forest_closeness.runtime import memory
+from forest_closeness.runtime.jit import Array
 from instances.generators import power_law
 
 _T = TypeVar("_T")

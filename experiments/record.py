@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from forest_closeness import InputError
-from forest_closeness.jit import Array
-from forest_closeness.output import atomic_write
-from forest_closeness.parallel import available_threads
+from forest_closeness.runtime.files import atomic_write
+from forest_closeness.runtime.jit import Array
+from forest_closeness.runtime.threads import available_threads
 from instances.download import file_checksum
 
 from .job import ROOT, Job

@@ -9,8 +9,8 @@ import numpy as np
 import yaml
 
 from forest_closeness import ForestClosenessError
-from forest_closeness.jit import Array
-from forest_closeness.output import atomic_write
+from forest_closeness.runtime.files import atomic_write
+from forest_closeness.runtime.jit import Array
 from instances import cache as instance_cache
 
 from . import tasks

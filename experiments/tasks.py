@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from forest_closeness import InputError
-from forest_closeness.parallel import available_threads
+from forest_closeness.runtime.threads import available_threads
 from instances.cache import Instance
 
 from .fingerprint import fingerprint

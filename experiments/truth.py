@@ -7,7 +7,7 @@ import numpy as np
 from forest_closeness import Parameters, TooLargeError
 from forest_closeness.methods.cg import TOLERANCE, cg, cg_entries
 from forest_closeness.methods.exact import exact
-from forest_closeness.parallel import available_threads
+from forest_closeness.runtime.threads import available_threads
 from instances.cache import Instance
 
 from .job import Job

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from forest_closeness import Graph, InputError, UnavailableError, read_graph
-from forest_closeness.jit import Array
-from forest_closeness.output import atomic_write
+from forest_closeness.runtime.files import atomic_write
+from forest_closeness.runtime.jit import Array
 
 from . import generators
 from .catalogue import FOLDER, Entry, lookup

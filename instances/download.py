@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from forest_closeness import InputError, UnavailableError
-from forest_closeness.output import atomic_write
+from forest_closeness.runtime.files import atomic_write
 
 from .catalogue import Entry, Source
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from forest_closeness import Graph
-from forest_closeness.jit import Array
+from forest_closeness.runtime.jit import Array
 
 _CHUNK = 1 << 22
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from forest_closeness import Graph, InputError
-from forest_closeness.jit import Array
+from forest_closeness.runtime.jit import Array
 
 
 def read_classes(path: Path, graph: Graph) -> Array:

@@ -13,7 +13,7 @@ import forest_closeness as fc
 import oracle
 
 
-@pytest.mark.parametrize("module", [fc.api, fc.graph, fc.group.api])
+@pytest.mark.parametrize("module", [fc.api, fc.graph.csr, fc.group.api])
 def test_the_docstring_examples_run(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted and not outcome.failed
@@ -108,7 +108,7 @@ def test_bad_input_names_its_cause(graph, options, cause):
 def test_offsets_are_64_bit_wherever_edges_are_counted():
     """The paper's largest graph has 670 million slots, and its arrow table 683 million."""
     from forest_closeness.elimination import incomplete, symbolic
-    from forest_closeness.forests import ForestSampler
+    from forest_closeness.sampling.forests import ForestSampler
 
     graph = oracle.random_sample(1, n=20).graph
     sampler = ForestSampler(graph, 2.0, 0)

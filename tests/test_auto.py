@@ -7,8 +7,7 @@ import pytest
 import forest_closeness as fc
 import oracle
 from analysis.metrics import kendall_tau
-from forest_closeness import costs
-from forest_closeness.methods import auto
+from forest_closeness.methods import auto, costs
 
 
 @pytest.fixture

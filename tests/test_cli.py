@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 from experiments.tasks import mpiexec
-from forest_closeness import cli, output
+from forest_closeness import cli
+from forest_closeness.runtime import files
 from instances.generators import power_law
 
 COMMAND = str(Path(sys.executable).with_name("forest-closeness"))
@@ -117,7 +118,7 @@ def test_a_failed_write_keeps_the_old_file(run, path, write, tmp_path, monkeypat
         raise OSError(28, "No space left on device")
 
     old = write("earlier results", "out.csv")
-    monkeypatch.setattr(output.os, "fsync", full)
+    monkeypatch.setattr(files.os, "fsync", full)
     status, _, err = run("rank", path, "-o", old)
     assert status == 2 and "No space left" in err
     assert old.read_text() == "earlier results" and set(tmp_path.iterdir()) == {old, path}

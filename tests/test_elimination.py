@@ -8,10 +8,10 @@ import pytest
 
 import forest_closeness as fc
 import oracle
-from forest_closeness import memory
 from forest_closeness.elimination import symbolic
 from forest_closeness.elimination.factor import Factor
 from forest_closeness.methods.truncated import Truncation
+from forest_closeness.runtime import memory
 from instances.generators import power_law
 
 SHAPES = {

@@ -140,7 +140,11 @@ def test_a_change_in_the_library_reaches_exactly_the_methods_that_use_it(suite):
     suite.copy("algorithms/forest_closeness")
     before = fingerprints()
     for file, old, affected in [
-        ("algorithms/forest_closeness/forests.py", "0xA076", ["ust", "ust-vr", "neighbour"]),
+        (
+            "algorithms/forest_closeness/sampling/forests.py",
+            "0xA076",
+            ["ust", "ust-vr", "neighbour"],
+        ),
         ("algorithms/forest_closeness/elimination/core.py", "= 192", ["exact", "truth"]),
         ("competitors/jlt_cpp/jlt.cpp", "FCGRAPH1", ["jlt-cpp"]),
     ]:

@@ -118,7 +118,7 @@ def test_a_comma_that_could_group_thousands_is_refused(read):
     ],
 )
 def test_more_vertices_than_memory_holds_are_refused_at_once(read, header, monkeypatch):
-    monkeypatch.setattr(fc.memory, "available_bytes", lambda: 10**9)
+    monkeypatch.setattr(fc.runtime.memory, "available_bytes", lambda: 10**9)
     with pytest.raises(fc.TooLargeError, match="2,000,000,000 vertices"):
         read(header.format(2 * 10**9))
 

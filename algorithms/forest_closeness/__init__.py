@@ -3,15 +3,15 @@
 from . import methods  # noqa: F401  (registers the methods)
 from .api import closeness
 from .contract import Accuracy, Estimate, Parameters
-from .convert import as_graph
 from .errors import ForestClosenessError, InputError, TooLargeError, UnavailableError
-from .forests import sample_forests
 from .graph import Graph
+from .graph.convert import as_graph
 from .group import Group, group_closeness, group_farness
+from .methods.top import Top
 from .readers import FORMATS, read_graph
 from .registry import get_method, method_names, register
 from .result import Result
-from .top import Top
+from .sampling.forests import sample_forests
 
 __version__ = "0.1.0"
 

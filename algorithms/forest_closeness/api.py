@@ -3,11 +3,11 @@
 from typing import Any
 
 from .contract import Parameters, check_integer
-from .convert import as_graph
-from .parallel import available_threads
+from .graph.convert import as_graph
+from .methods.top import find_top
 from .registry import get_method
 from .result import Result, farness_and_closeness
-from .top import find_top
+from .runtime.threads import available_threads
 
 
 def closeness(

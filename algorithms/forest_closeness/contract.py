@@ -10,7 +10,7 @@ import numpy as np
 
 from .errors import InputError, UnavailableError
 from .graph import Graph
-from .jit import Array
+from .runtime.jit import Array
 
 DEFAULT_EPSILON = 0.1
 # Beyond this, the products of two conductances that the methods form could overflow.

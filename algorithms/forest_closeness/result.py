@@ -7,8 +7,8 @@ import numpy as np
 
 from .contract import Accuracy
 from .graph import Graph
-from .jit import Array
-from .top import Top
+from .methods.top import Top
+from .runtime.jit import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from forest_closeness import Estimate, Graph, Parameters, memory, register
+from forest_closeness import Estimate, Graph, Parameters, register
+from forest_closeness.runtime import memory
 
 from .. import jlt
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg.blas import get_blas_funcs
 
-from ..jit import Array, kernel
+from ..runtime.jit import Array, kernel
 
 PANEL = 192
 

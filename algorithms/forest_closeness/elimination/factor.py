@@ -7,8 +7,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..contract import Parameters
-from ..jit import ONE, Array, kernel, unsigned
-from ..parallel import Progress, interruptible
+from ..runtime.jit import ONE, Array, kernel, unsigned
+from ..runtime.threads import Progress, interruptible
 from .core import PANEL, DenseCore
 from .inversion import invert_columns
 from .symbolic import Plan

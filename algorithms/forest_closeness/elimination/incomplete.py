@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph import Graph
-from ..jit import ONE, Array, inline, kernel, unsigned
-from ..parallel import share
-from ..prefetch import prefetch
+from ..runtime.jit import ONE, Array, inline, kernel, unsigned
+from ..runtime.prefetch import prefetch
+from ..runtime.threads import share
 
 _ROWS_PER_TASK = 1 << 16
 # Keeps an entry that underflows from looking untouched.

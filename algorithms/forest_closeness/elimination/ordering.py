@@ -7,7 +7,7 @@ order the whole graph, which on a social network takes longer than all that prec
 
 import numpy as np
 
-from ..jit import Array, inline, kernel
+from ..runtime.jit import Array, inline, kernel
 
 _VARIABLE, _ELEMENT, _GONE, _HUB = 0, 1, 2, 3
 # A column of d entries costs about d^2 scattered operations, one more row of a core of order r

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..graph import Graph
-from ..jit import Array, kernel
-from ..parallel import interruptible
-from ..relabel import positions
+from ..graph.relabel import positions
+from ..runtime.jit import Array, kernel
+from ..runtime.threads import interruptible
 from .core import DenseCore
 from .ordering import minimum_degree
 

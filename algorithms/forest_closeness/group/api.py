@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from .. import costs, memory
 from ..contract import Accuracy, Parameters, check_integer
-from ..convert import as_graph
 from ..errors import InputError
 from ..graph import Graph
-from ..jit import Array
+from ..graph.convert import as_graph
+from ..methods import costs
 from ..methods.exact import plan_within_memory
-from ..parallel import Progress, available_threads
+from ..runtime import memory
+from ..runtime.jit import Array
+from ..runtime.threads import Progress, available_threads
 from .forest_matrix import Factored, ForestMatrix, Truncated
 from .greedy import greedy
 from .grounded import GroundedInverse

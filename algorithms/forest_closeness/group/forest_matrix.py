@@ -12,12 +12,12 @@ from ..contract import Accuracy, Estimate, Parameters
 from ..elimination.factor import Factor
 from ..elimination.symbolic import Plan
 from ..graph import Graph
-from ..jit import Array
-from ..lanes import LANES
+from ..methods.top import find_top
 from ..methods.truncated import Truncation, default_tol
-from ..parallel import interruptible
-from ..solver import BlockSolver
-from ..top import find_top
+from ..runtime.jit import Array
+from ..runtime.lanes import LANES
+from ..runtime.threads import interruptible
+from ..solver.block import BlockSolver
 
 _STEP = 1e-20
 _TOLERANCE = 1e-9

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..jit import Array, kernel
+from ..runtime.jit import Array, kernel
 from .forest_matrix import ForestMatrix
 from .grounded import GroundedInverse
 

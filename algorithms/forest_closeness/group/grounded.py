@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.blas import dtpsv
 
-from ..jit import Array
+from ..runtime.jit import Array
 from .forest_matrix import ForestMatrix
 
 

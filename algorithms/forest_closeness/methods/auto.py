@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import costs
 from ..contract import Accuracy, Estimate, Parameters, SampledCheck
 from ..errors import InputError
 from ..graph import Graph
-from ..jit import Array
 from ..registry import register
-from ..solver import BlockSolver
+from ..runtime.jit import Array
+from ..solver.block import BlockSolver
+from . import costs
 from .cg import cg
 from .exact import run_plan
 from .truncated import LONG_REACH, Truncation, default_tol, reach, truncated

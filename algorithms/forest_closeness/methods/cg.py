@@ -4,9 +4,9 @@ import numpy as np
 
 from ..contract import Accuracy, Estimate, Parameters
 from ..graph import Graph
-from ..jit import Array
 from ..registry import register
-from ..solver import BlockSolver
+from ..runtime.jit import Array
+from ..solver.block import BlockSolver
 
 TOLERANCE = 1e-9
 

@@ -2,13 +2,13 @@
 
 import math
 
-from .. import memory
 from ..contract import Accuracy, Estimate, Parameters
 from ..elimination import symbolic
 from ..elimination.factor import Factor
 from ..errors import TooLargeError
 from ..graph import Graph
 from ..registry import register
+from ..runtime import memory
 
 _REMEDY = "use the method truncated or ust-vr"
 _BYTES_PER_ENTRY = 12

@@ -5,15 +5,15 @@ Incomplete selected inversion is due to Etter (2020). docs/methods.md has the pr
 
 import numpy as np
 
-from .. import memory
 from ..contract import Accuracy, Estimate, Parameters
 from ..elimination import incomplete
 from ..elimination.ordering import minimum_degree
 from ..graph import Graph
-from ..jit import Array
-from ..parallel import interruptible
+from ..graph.relabel import by_degree, positions
 from ..registry import register
-from ..relabel import by_degree, positions
+from ..runtime import memory
+from ..runtime.jit import Array
+from ..runtime.threads import interruptible
 
 _TOL = 0.003
 # Pairs of entries that elimination may join, for each edge and besides, at that tolerance.

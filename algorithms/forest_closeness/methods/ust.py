@@ -9,14 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import ranks
 from ..contract import DEFAULT_EPSILON, Accuracy, Estimate, Parameters
-from ..forest_count import forest_count
-from ..forests import ForestSampler
 from ..graph import Graph
-from ..jit import Array
-from ..parallel import share
 from ..registry import register
+from ..runtime import mpi
+from ..runtime.jit import Array
+from ..runtime.threads import share
+from ..sampling.forest_count import forest_count
+from ..sampling.forests import ForestSampler
 
 # A task draws about this many arrows: a few milliseconds, which hides the cost of claiming it.
 _ARROWS_PER_TASK = 1 << 20
@@ -33,7 +33,7 @@ def ust(graph: Graph, parameters: Parameters) -> Estimate:
     delta = parameters.delta or 1 / (graph.n + 1)
     total = forest_count(graph, epsilon, delta)
     sampler = ForestSampler(graph, parameters.alpha, parameters.seed)
-    forests = ranks.own_share(range(total), parameters.comm)
+    forests = mpi.own_share(range(total), parameters.comm)
     batch = max(1, _ARROWS_PER_TASK // graph.n)
 
     def count(claimed: Iterator[int], stop: Array) -> Array:
@@ -44,5 +44,5 @@ def ust(graph: Graph, parameters: Parameters) -> Estimate:
 
     title = f"ust, {total:,} forests" if parameters.progress else None
     first, *others = share(count, math.ceil(len(forests) / batch), parameters.threads, title)
-    counts = ranks.add_up(sum(others, first), parameters.comm)
+    counts = mpi.add_up(sum(others, first), parameters.comm)
     return Estimate(counts[sampler.position] / total, Accuracy("guaranteed", epsilon, delta), total)

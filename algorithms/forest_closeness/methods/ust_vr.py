@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import ranks
 from ..contract import DEFAULT_EPSILON, Accuracy, Estimate, Parameters
 from ..errors import InputError
-from ..forests import ForestSampler
 from ..graph import Graph
-from ..jit import ONE, Array, kernel, unsigned
-from ..parallel import share
 from ..registry import register
+from ..runtime import mpi
+from ..runtime.jit import ONE, Array, kernel, unsigned
+from ..runtime.threads import share
+from ..sampling.forests import ForestSampler
 
 # Samples are summed as integers in these units, so no order of summing changes a bit.
 _UNIT = 2.0**31
@@ -79,8 +79,8 @@ def ust_vr(graph: Graph, parameters: Parameters) -> Estimate:
 
     moments, drawn = np.zeros((graph.n, 2), np.int64), 0
     for count in plan.counts:
-        forests = ranks.own_share(range(drawn, count), comm)
-        moments += ranks.add_up(_moments(graph, sampler, scales, forests, parameters), comm)
+        forests = mpi.own_share(range(drawn, count), comm)
+        moments += mpi.add_up(_moments(graph, sampler, scales, forests, parameters), comm)
         drawn = count
         mean, square = (moments / (_UNIT * drawn)).T
         if count == plan.counts[-1] or _bernstein(mean, square, ranges, drawn, plan) <= plan.margin:

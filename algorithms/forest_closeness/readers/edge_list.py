@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..graph import Graph, check_vertex_count
-from ..jit import Array
+from ..runtime.jit import Array
 from .numerals import quote
 from .request import Request, check_complete
 from .sniff import sniff

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..graph import Graph, check_vertex_count
-from ..jit import Array
+from ..runtime.jit import Array
 from .edge_list import renumber
 from .numerals import quote, whole_number
 from .request import Request, check_complete

@@ -7,7 +7,7 @@ from array import array
 import numpy as np
 
 from ..errors import InputError
-from ..jit import Array
+from ..runtime.jit import Array
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 # An integer that prints as it was written, so that it can stand for its own name.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError, UnavailableError
 from ..graph import Graph
-from ..jit import Array
+from ..runtime.jit import Array
 from .detect import is_osm_pbf
 from .edge_list import renumber
 from .request import Request

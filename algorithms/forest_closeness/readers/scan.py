@@ -6,7 +6,7 @@ one words the errors.
 
 import numpy as np
 
-from ..jit import Array, kernel, unsigned
+from ..runtime.jit import Array, kernel, unsigned
 
 _WEIGHT_BYTES = 32
 _NEWLINE, _SPACE, _TAB, _QUOTE, _ZERO = b'\n \t"0'

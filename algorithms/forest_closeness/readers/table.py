@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..jit import Array
+from ..runtime.jit import Array
 from .fields import split
 from .numerals import NUMBER, PLAIN_INTEGER, Weights, quote, vertex_number
 from .request import Request

@@ -2,8 +2,8 @@
 
 import math
 
-from .errors import InputError
-from .graph import Graph
+from ..errors import InputError
+from ..graph import Graph
 
 _MAX_FORESTS = 2**32 - 4
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
-from .graph import Graph
+from ..errors import InputError
+from .csr import Graph
 
 
 def as_graph(source: Any, *, weighted: bool | None = None) -> Graph:

@@ -6,10 +6,10 @@ same choice. They are seconds on one core; only their ratios matter.
 
 import math
 
-from .elimination import symbolic
-from .errors import TooLargeError
-from .graph import Graph
-from .methods.exact import plan_within_memory
+from ..elimination import symbolic
+from ..errors import TooLargeError
+from ..graph import Graph
+from .exact import plan_within_memory
 
 # Below this, nothing is gained by giving up exactness.
 SMALL_SECONDS = 1.0

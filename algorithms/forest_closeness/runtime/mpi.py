@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .errors import ForestClosenessError, UnavailableError
+from ..errors import ForestClosenessError, UnavailableError
 from .jit import Array
-from .parallel import available_threads
+from .threads import available_threads
 
 
 def world() -> Any:

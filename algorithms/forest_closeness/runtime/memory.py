@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from .errors import TooLargeError
+from ..errors import TooLargeError
 
 
 def available_bytes() -> int:

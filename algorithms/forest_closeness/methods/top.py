@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..contract import Estimate, Parameters
+from ..graph import Graph
+from ..runtime.jit import Array
+from ..solver.block import BlockSolver
 from . import costs
-from .contract import Estimate, Parameters
-from .graph import Graph
-from .jit import Array
-from .methods.exact import run_plan
-from .methods.truncated import truncated
-from .solver import BlockSolver
+from .exact import run_plan
+from .truncated import truncated
 
 # Intervals are widened by this much, relatively, for rounding. Those that still overlap when
 # they are this narrow are a tie.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .graph import Graph
-from .jit import Array, kernel
+from ..graph import Graph
+from ..runtime.jit import Array, kernel
 
 
 class Arrows(NamedTuple):

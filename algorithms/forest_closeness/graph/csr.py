@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import memory
-from .errors import InputError
+from ..errors import InputError
+from ..runtime import memory
+from ..runtime.jit import Array, kernel
+from ..runtime.prefetch import prefetch
 from .folding import fold_edges
-from .jit import Array, kernel
-from .prefetch import prefetch
 
 MAX_VERTICES = 2**31 - 4
 _BYTES_PER_VERTEX = 64

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from .errors import InputError
+from ..errors import InputError
 
 _LEFT_OUT = shutil.ignore_patterns("__pycache__", "_suite", "cache", "downloads")
 
@@ -12,10 +12,10 @@ def create_suite(folder: Path) -> None:
     """The folder gets the library's source too, so that it sets itself up as a checkout does."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists and is not an empty folder")
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     origin = package / "_suite" if (package / "_suite").is_dir() else package.parents[1]
     shutil.copytree(package, folder / "algorithms" / package.name, ignore=_LEFT_OUT)
-    for name in (package / "suite-files.txt").read_text().split():
+    for name in Path(__file__).with_name("suite-files.txt").read_text().split():
         if (origin / name).is_dir():
             shutil.copytree(origin / name, folder / name, ignore=_LEFT_OUT)
         else:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .errors import InputError
-from .jit import Array, kernel
-from .prefetch import prefetch
+from ..errors import InputError
+from ..runtime.jit import Array, kernel
+from ..runtime.prefetch import prefetch
 
 # How many edges ahead the place of a scattered write is prefetched.
 _AHEAD = 16

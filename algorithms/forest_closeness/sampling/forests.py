@@ -17,11 +17,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from ..contract import Parameters
+from ..graph import Graph
+from ..graph.relabel import by_degree, positions
+from ..runtime.jit import ONE, Array, inline, kernel, unsigned
 from .arrows import Arrows, arrow_table
-from .contract import Parameters
-from .graph import Graph
-from .jit import ONE, Array, inline, kernel, unsigned
-from .relabel import by_degree, positions
 
 # The constants of Wang Yi's wyrand generator.
 _STEP = unsigned(0xA0761D6478BD642F)

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import memory
-from .contract import Parameters
-from .errors import UnavailableError
-from .graph import Graph
-from .jit import Array, kernel, unsigned
-from .lanes import LANES, load, spread, store
-from .parallel import share
-from .prefetch import prefetch
+from ..contract import Parameters
+from ..errors import UnavailableError
+from ..graph import Graph
+from ..runtime import memory
+from ..runtime.jit import Array, kernel, unsigned
+from ..runtime.lanes import LANES, load, spread, store
+from ..runtime.prefetch import prefetch
+from ..runtime.threads import share
 
 _VECTORS = 4
 _AHEAD = unsigned(48)

@@ -1,0 +1,61 @@
+"""The command's options."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn
+
+from .. import __version__
+from ..errors import InputError
+from ..group.api import METHODS as GROUP_METHODS
+from ..readers import FORMATS
+from ..registry import method_names
+from . import commands
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(message)
+
+
+def new_parser() -> argparse.ArgumentParser:
+    reading = _Parser(add_help=False)
+    add = reading.add_argument
+    add("graph", metavar="GRAPH", help="a graph file, compressed or not, or - for standard input")
+    add("--weighted", action="store_true", help="take the weight column as conductances")
+    add("--format", metavar="F", help=f"one of {', '.join(FORMATS)} (default: detected)")
+    add("--encoding", metavar="E", help="the text encoding, such as cp1250 (default: detected)")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is a header")
+
+    computing = _Parser(add_help=False)
+    add = computing.add_argument
+    add("--alpha", type=float, default=1.0, metavar="A", help="scales every weight (default: 1)")
+    add("--threads", type=int, metavar="T", help="default: all cores")
+    add("-o", "--output", metavar="FILE", help="write the CSV here, not to standard output")
+
+    parser = _Parser(prog="forest-closeness", description="Forest closeness centrality.")
+    parser.add_argument("--version", action="version", version=__version__)
+    subparsers = parser.add_subparsers(required=True, metavar="{rank,group,info,init}")
+
+    rank = subparsers.add_parser("rank", parents=[reading, computing], help="rank all vertices")
+    rank.set_defaults(command=commands.rank)
+    add = rank.add_argument
+    add("--method", help=f"one of {', '.join(method_names())} (default: auto)")
+    add("--epsilon", type=float, metavar="E", help="guarantee this error of each diagonal entry")
+    add("--delta", type=float, metavar="D", help="the chance of missing it (default: about 1/n)")
+    add("--seed", type=int, default=0, metavar="S", help="default: 0")
+    add("--tol", type=float, help="the drop tolerance of truncated; it bounds no error")
+    add("--top", type=int, metavar="K", help="print the first K only; auto certifies them")
+    add("--mpi", action="store_true", help="share the samples among the ranks of mpiexec")
+
+    greedy = subparsers.add_parser("group", parents=[reading, computing], help="choose a group")
+    greedy.set_defaults(command=commands.group)
+    greedy.add_argument("-k", type=int, required=True, help="the number of vertices")
+    greedy.add_argument("--method", choices=GROUP_METHODS, default="auto")
+
+    subparsers.add_parser("info", parents=[reading], help="print sizes").set_defaults(
+        command=commands.info
+    )
+    init = subparsers.add_parser("init", help="create the experiment suite in a new folder")
+    init.set_defaults(command=commands.init)
+    init.add_argument("folder", metavar="DIR", type=Path)
+    return parser

@@ -1,0 +1,1 @@
+"""What kernels run on: compilation, SIMD lanes, threads, MPI, memory and files."""

@@ -1,0 +1,1 @@
+"""Random spanning forests, and how many the paper draws."""
