@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
-from experiments.store import Outcome
+from experiments.store.outcomes import Outcome
 
 
 def draw_all(profile: str, outcomes: list[Outcome], missing: dict[str, str], folder: Path) -> None:
     """Write every table and figure that these runs allow, and remove those that they do not."""
-    from . import claims, figures, metrics, paper_tables, report, tables
+    from . import claims, metrics, report
+    from .figures import plots as figures
+    from .tables import beyond as tables
+    from .tables import reproduced as paper_tables
 
     runs = metrics.run_frame(outcomes)
     accuracy = metrics.classification_frame(outcomes)

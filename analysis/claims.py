@@ -11,8 +11,8 @@ import pandas as pd
 
 from instances.catalogue import catalogue
 
-from . import labels, metrics, paper
-from .table import Table, significant
+from . import labels, metrics, published
+from .tables.rendering import Table, significant
 
 
 class Finding(NamedTuple):
@@ -59,22 +59,22 @@ def _claims(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Iterator[tuple[str, p
             of_kind[kind],
             _ranks_best,
         )
-        factor = paper.SPEEDUP_OVER_JLT[kind]
+        factor = published.SPEEDUP_OVER_JLT[kind]
         claim = f"On {kind} networks, UST is on average {factor}x as fast as JLT."
         yield claim, of_kind[kind], partial(_speedup, factor)
     claim = (
-        f"On complex networks, UST at epsilon 0.4 has a lower max error ({paper.UST_MAX_ERROR}) "
-        f"than JLT at 0.1 ({paper.JLT_MAX_ERROR}), and is {paper.SPEEDUP_AT_THAT_ERROR}x as fast."
+        f"On complex networks, UST at epsilon 0.4 has a lower max error ({published.UST_MAX_ERROR}) "
+        f"than JLT at 0.1 ({published.JLT_MAX_ERROR}), and is {published.SPEEDUP_AT_THAT_ERROR}x as fast."
     )
     yield claim, of_kind["complex"], _coarse_beats_fine
     for kind in labels.KINDS:
-        factor = paper.SPEEDUP_ON_24_CORES[kind]
+        factor = published.SPEEDUP_ON_24_CORES[kind]
         claim = f"24 threads make UST {factor}x as fast on {kind} networks."
         yield claim, of_kind[kind], partial(_scales, "threads", 24, factor)
-        factor = paper.SPEEDUP_ON_16_NODES[kind]
+        factor = published.SPEEDUP_ON_16_NODES[kind]
         claim = f"16 MPI ranks make UST {factor}x as fast on large {kind} networks."
         yield claim, of_kind[kind], partial(_scales, "ranks", 16, factor)
-    for graph, minutes in paper.LARGEST_IN_MINUTES.items():
+    for graph, minutes in published.LARGEST_IN_MINUTES.items():
         claim = f"UST ranks {graph} at epsilon 0.1 in under {minutes} minutes."
         yield claim, runs[runs["graph"] == graph], partial(_in_time, minutes)
     labelled = of_kind["labelled"]
@@ -102,10 +102,10 @@ def _against_jlt(runs: pd.DataFrame, method: str) -> list[tuple[pd.Series, pd.Se
 
 
 def _same_tau(runs: pd.DataFrame) -> Finding:
-    best = {g: run for g, run in _best_runs(runs, ["ust"]).items() if g in paper.TABLE_1}
+    best = {g: run for g, run in _best_runs(runs, ["ust"]).items() if g in published.TABLE_1}
     if not best:
         return _NOTHING
-    pairs = {g: (round(run["kendall_tau"], 2), paper.TABLE_1[g][2]) for g, run in best.items()}
+    pairs = {g: (round(run["kendall_tau"], 2), published.TABLE_1[g][2]) for g, run in best.items()}
     text = "; ".join(f"{g} {ours:.2f} (paper {theirs:.2f})" for g, (ours, theirs) in pairs.items())
     return Finding(text + ".", all(ours >= theirs for ours, theirs in pairs.values()), len(pairs))
 
@@ -150,7 +150,7 @@ def _coarse_beats_fine(runs: pd.DataFrame) -> Finding:
         f"UST {ust['max_error']:.3f}, {labels.style(jlt['method']).label} "
         f"{jlt['max_error']:.3f}; UST is {significant(ratio)}x as fast."
     )
-    holds = ust["max_error"] < jlt["max_error"] and ratio >= paper.SPEEDUP_AT_THAT_ERROR
+    holds = ust["max_error"] < jlt["max_error"] and ratio >= published.SPEEDUP_AT_THAT_ERROR
     return Finding(text, bool(holds), int(ust["graphs"]))
 
 

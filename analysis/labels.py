@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.methods import variant_names
+from experiments.tasks.methods import variant_names
 from instances.catalogue import catalogue
 
-from .table import Gap
+from .tables.rendering import Gap
 
 
 class Style(NamedTuple):

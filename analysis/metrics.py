@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import kendalltau
 
-from experiments.methods import TASKS
-from experiments.store import Outcome
+from experiments.store.outcomes import Outcome
+from experiments.tasks.methods import TASKS
 from forest_closeness.runtime.jit import Array
 from instances.catalogue import catalogue
 

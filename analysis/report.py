@@ -6,11 +6,11 @@ from pathlib import Path
 
 import jinja2
 
-from experiments.store import Outcome
+from experiments.store.outcomes import Outcome
 from forest_closeness.runtime.files import atomic_write
 
-from .figures import Drawn
-from .table import Table
+from .figures.plots import Drawn
+from .tables.rendering import Table
 
 
 def provenance(outcomes: list[Outcome]) -> Table:

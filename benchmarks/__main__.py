@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 
-from experiments.job import ROOT
+from experiments.store.job import ROOT
 from forest_closeness import ForestClosenessError
 
 from . import accuracy, groups, rankings, readers, scale, speed

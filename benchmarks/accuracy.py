@@ -7,7 +7,7 @@ import numpy as np
 
 import forest_closeness as fc
 from analysis.metrics import errors
-from experiments.measure import timed
+from experiments.tasks.measure import timed
 from forest_closeness.runtime.jit import Array
 
 from .findings import Findings

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from analysis.paper_tables import COUNTS
-from analysis.table import Table, as_printed, decimals
-from experiments.record import provenance
+from analysis.tables.rendering import Table, as_printed, decimals
+from analysis.tables.reproduced import COUNTS
+from experiments.store.record import provenance
 
 _FORMATS = {
     **COUNTS,

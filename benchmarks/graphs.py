@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from functools import cache
 
-from experiments import store
-from experiments.job import Job
+from experiments.store import outcomes as store
+from experiments.store.job import Job
 from forest_closeness import Graph, UnavailableError, closeness
 from forest_closeness.runtime.jit import Array
 from instances import cache as instances

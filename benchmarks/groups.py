@@ -3,8 +3,8 @@
 from typing import Any
 
 import forest_closeness as fc
-from experiments.group_baseline import dense_greedy
-from experiments.measure import timed, warm_up_graph
+from experiments.tasks.group_baseline import dense_greedy
+from experiments.tasks.measure import timed, warm_up_graph
 
 from .findings import Findings
 from .graphs import available, load

@@ -1,9 +1,9 @@
 """The ranking quality of the paper's methods, beside the values that it prints."""
 
-from analysis import paper
+from analysis import published
 from analysis.metrics import kendall_tau
-from experiments import store
-from experiments.job import Job
+from experiments.store import outcomes as store
+from experiments.store.job import Job
 from forest_closeness import UnavailableError
 
 from .findings import Findings
@@ -34,8 +34,8 @@ def rankings() -> Findings:
                 row[f"{method} KT"] = _tau(method, name)
             except UnavailableError as error:
                 findings.notes.append(f"Not run: {method}: {error}.")
-        if name in paper.TABLE_1:
-            theirs = zip(["paper, UST", "paper, JLT"], paper.TABLE_1[name][2:], strict=True)
+        if name in published.TABLE_1:
+            theirs = zip(["paper, UST", "paper, JLT"], published.TABLE_1[name][2:], strict=True)
             row |= {column: f"{tau:.2f}" for column, tau in theirs}
         findings.rows.append(row)
     return findings

@@ -10,7 +10,7 @@ import pandas as pd
 import psutil
 
 import forest_closeness as fc
-from experiments.measure import timed
+from experiments.tasks.measure import timed
 from instances.generators import power_law
 
 from .findings import Findings

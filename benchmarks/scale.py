@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import forest_closeness as fc
-from analysis import paper
-from experiments.measure import Measurement
+from analysis import published
+from experiments.tasks.measure import Measurement
 from forest_closeness.runtime import memory
 from instances.catalogue import lookup
 from instances.generators import power_law, road_like
@@ -49,7 +49,10 @@ def growth() -> Findings:
     for kind, (at_scale, nearest) in _KINDS.items():
         small, large = (in_new_process(_rank, at_scale(scale)) for scale in (1, 10))
         n, m = lookup(nearest).paper_size or []
-        theirs = {"paper's graph": f"{nearest} ({n:,}; {m:,})", "paper s": paper.LARGE[nearest][0]}
+        theirs = {
+            "paper's graph": f"{nearest} ({n:,}; {m:,})",
+            "paper s": published.LARGE[nearest][0],
+        }
         name = {"generated graph": kind}
         findings.rows += [name | small, name | large | theirs]
         findings.at_most(f"Peak GB, {kind}", large["peak GB"], 12)

@@ -6,8 +6,8 @@ import sys
 from functools import cache
 
 from analysis.metrics import errors, geometric_mean
-from experiments.measure import Measurement
-from experiments.tasks import mpiexec
+from experiments.tasks.dispatch import mpiexec
+from experiments.tasks.measure import Measurement
 from forest_closeness import UnavailableError
 from forest_closeness.runtime.threads import available_threads
 from forest_closeness.sampling.forest_count import forest_count

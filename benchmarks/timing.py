@@ -7,8 +7,8 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from experiments.measure import Measurement, measure_method
-from experiments.methods import find_method
+from experiments.tasks.measure import Measurement, measure_method
+from experiments.tasks.methods import find_method
 from forest_closeness import Graph, Parameters
 
 _T = TypeVar("_T")

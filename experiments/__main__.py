@@ -5,7 +5,7 @@ import errno
 import os
 import sys
 
-from .lifetime import die_with_parent
+from .launch.lifetime import die_with_parent
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -24,9 +24,9 @@ def _dispatch(given: argparse.Namespace) -> int:
     from forest_closeness import InputError
     from instances.catalogue import lookup
 
-    from . import commands
-    from .job import Job
-    from .launch import Launcher
+    from .commands import running as commands
+    from .launch.launcher import Launcher
+    from .store.job import Job
 
     if given.command == "figures":
         return commands.figures(given.profile)

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from . import lifetime
+from .launch import lifetime
 
 if __name__ == "__main__":
     is_rank = "--rank" in sys.argv
@@ -11,6 +11,6 @@ if __name__ == "__main__":
     if not is_rank:
         lifetime.take_children_along()
 
-    from .execution import execute
+    from .launch.execution import execute
 
     sys.exit(execute(Path(sys.argv[1]), is_rank))

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from analysis import claims, metrics, report
-from analysis.table import Gap, Table
-from experiments.record import cpu_name
+from analysis.tables.rendering import Gap, Table
+from experiments.store.record import cpu_name
 
 AWKWARD = r"<b>a_b</b> & 100% $x$ \input{y}"
 

@@ -3,21 +3,24 @@
 import pytest
 
 import forest_closeness as fc
-from analysis import paper
-from experiments.profile import profile_jobs, select
+from analysis import published
+from experiments.launch.profile import profile_jobs, select
 from instances.catalogue import _entry, catalogue, lookup
 
 
 def test_every_graph_of_the_paper_has_a_source_a_credit_and_its_profile():
-    assert (len(paper.TABLE_1), len(paper.LARGE)) == (22, 12)
-    for profile, names in [("paper", [*paper.TABLE_1, "cora", "citeseer"]), ("large", paper.LARGE)]:
+    assert (len(published.TABLE_1), len(published.LARGE)) == (22, 12)
+    for profile, names in [
+        ("paper", [*published.TABLE_1, "cora", "citeseer"]),
+        ("large", published.LARGE),
+    ]:
         assert set(names) <= {job.instance for job in profile_jobs(profile)}
         for entry in map(lookup, names):
             assert entry.paper_size and entry.sources()[0].url and "own" not in entry.attribution()
 
 
 def test_only_the_papers_graphs_are_called_the_papers():
-    theirs = {*paper.TABLE_1, *paper.LARGE, "cora", "citeseer", "cora-lcc", "citeseer-lcc"}
+    theirs = {*published.TABLE_1, *published.LARGE, "cora", "citeseer", "cora-lcc", "citeseer-lcc"}
     assert {name for name, entry in catalogue().items() if entry.role() == "paper's"} == theirs
 
 

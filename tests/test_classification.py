@@ -6,7 +6,7 @@ import pytest
 
 import forest_closeness as fc
 import oracle
-from experiments.classification import LabelPropagation, pagerank, training_orders
+from experiments.tasks.classification import LabelPropagation, pagerank, training_orders
 from instances.generators import communities
 
 GRAPH, CLASSES = communities(120, 130, 4, seed=1)

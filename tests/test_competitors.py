@@ -10,7 +10,7 @@ from scipy.stats import chi2, kstest
 import forest_closeness as fc
 import oracle
 from competitors import jlt
-from experiments.methods import find_method
+from experiments.tasks.methods import find_method
 from instances.generators import power_law, road_like
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import forest_closeness as fc
 import oracle
-from experiments import contract, methods
+from experiments.tasks import contract, methods
 from forest_closeness.contract import Method
 
 CASES = list(contract.cases())

@@ -109,7 +109,7 @@ def test_exactly_the_affected_runs_go_stale(suite):
     suite.tiny("{experiments: [mine], axes: []}", "{experiments: [ust]}", variants=["mine"])
     first = launched()
     suite.edit("algorithms/variants/mine.py", "import os", '"""Prose."""\n# Why.\nimport os')
-    suite.edit("analysis/figures.py", "dpi=130", "dpi=50")
+    suite.edit("analysis/figures/plots.py", "dpi=130", "dpi=50")
     assert len(first) == 2 and launched() == []
 
     suite.edit("algorithms/variants/mine.py", "'exact'", "'cg'")
@@ -129,7 +129,9 @@ def test_exactly_the_affected_runs_go_stale(suite):
 
 
 def test_a_change_in_the_library_reaches_exactly_the_methods_that_use_it(suite):
-    script = "from experiments import tasks; print(*map(tasks.code_fingerprint, {!r}))"
+    script = (
+        "from experiments.tasks import dispatch as tasks; print(*map(tasks.code_fingerprint, {!r}))"
+    )
     names = ["ust", "ust-vr", "exact", "truncated", "networkit", "jlt-cpp", "truth", "neighbour"]
 
     def fingerprints():
@@ -174,8 +176,8 @@ def test_a_thousand_runs_need_fewer_file_descriptors(suite):
     idle = "-S, -c, 'import os, time; os.fork() or time.sleep(0.01); os._exit(0)'"
     suite.edit("experiments.yml", "-m, experiments.run", idle)
     script = """
-from experiments.job import Job
-from experiments.launch import Launcher
+from experiments.store.job import Job
+from experiments.launch.launcher import Launcher
 Launcher().launch([Job.of("ust", "smoke-grid", n % 50, k=1 + n // 50) for n in range(1000)])
 """
     subprocess.run(

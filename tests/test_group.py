@@ -6,7 +6,7 @@ import pytest
 
 import forest_closeness as fc
 import oracle
-from experiments.group_baseline import dense_greedy
+from experiments.tasks.group_baseline import dense_greedy
 
 
 def brute_force(adjacency, k, alpha):

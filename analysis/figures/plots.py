@@ -15,7 +15,8 @@ from matplotlib.figure import Figure
 from forest_closeness.runtime.files import atomic_write
 from instances.catalogue import catalogue
 
-from . import labels, metrics, paper
+from .. import labels, metrics
+from .. import published as paper
 
 NAMES = (
     *("figure1-max-error", "figure2-classification", "figure3-speedup-ranks", "figure4-mean-error"),

@@ -10,7 +10,7 @@ from simexpal.base import Config
 from forest_closeness import InputError
 from instances.catalogue import Entry, catalogue, lookup
 
-from .job import ROOT, Job
+from ..store.job import ROOT, Job
 
 PROFILES = ROOT / "experiments" / "profiles"
 

@@ -8,7 +8,7 @@ from forest_closeness.runtime import memory
 from forest_closeness.runtime.jit import Array
 from instances.cache import Instance
 
-from .job import Job
+from ..store.job import Job
 from .measure import Measurement, timed, warm_up_graph
 
 

@@ -3,7 +3,7 @@
 import forest_closeness as fc
 from instances.cache import Instance
 
-from .job import Job
+from ..store.job import Job
 from .measure import Measurement, timed, warm_up_graph
 
 

@@ -13,7 +13,7 @@ from forest_closeness.runtime.files import atomic_write
 from forest_closeness.runtime.jit import Array
 from instances import cache as instance_cache
 
-from . import tasks
+from ..tasks import dispatch as tasks
 from .job import OUTPUT, Job
 from .record import Record, read_record, values_are_whole
 

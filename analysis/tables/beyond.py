@@ -4,9 +4,9 @@ import pandas as pd
 
 from instances.catalogue import catalogue
 
-from . import labels, metrics
-from .paper_tables import COUNTS, graph_columns
-from .table import Gap, Table, as_printed, decimals, significant
+from .. import labels, metrics
+from .rendering import Gap, Table, as_printed, decimals, significant
+from .reproduced import COUNTS, graph_columns
 
 NAMES = ("beyond-the-paper", "variants", "instances", "runs")
 _FORMATS = {"eps": as_printed, "tol": as_printed, "KT": decimals(4), "MB": decimals(0), **COUNTS}

@@ -9,7 +9,7 @@ import yaml
 
 from forest_closeness import UnavailableError
 
-from .job import Job
+from ..store.job import Job
 
 
 def queued(jobs: list[Job]) -> set[Job]:

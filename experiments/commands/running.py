@@ -7,12 +7,14 @@ from forest_closeness import InputError, UnavailableError
 from instances import cache
 from instances.catalogue import catalogue, lookup
 
-from . import contract, locks, store
-from .job import OUTPUT, ROOT, Job
-from .launch import Launcher
-from .methods import COMPETITORS, TASKS, find_method, variant_names
-from .profile import Selection, profile_jobs, select
-from .tasks import validate
+from ..launch import locks
+from ..launch.launcher import Launcher
+from ..launch.profile import Selection, profile_jobs, select
+from ..store import outcomes as store
+from ..store.job import OUTPUT, ROOT, Job
+from ..tasks import contract
+from ..tasks.dispatch import validate
+from ..tasks.methods import COMPETITORS, TASKS, find_method, variant_names
 
 _LAST_PROFILE = OUTPUT / "last-profile"
 _VARIANT_EPSILONS = (0.05, 0.1, 0.2, 0.4)

@@ -10,7 +10,7 @@ from forest_closeness.methods.exact import exact
 from forest_closeness.runtime.threads import available_threads
 from instances.cache import Instance
 
-from .job import Job
+from ..store.job import Job
 from .measure import Measurement, timed, warm_up_graph
 
 _SAMPLE = 48

@@ -18,8 +18,8 @@ _NEUTRAL = {
         f"forest_closeness.{name}"
         for name in ("contract", "errors", "graph.folding", "runtime.memory", "registry")
     ),
-    "experiments.measure",
-    "experiments.job",
+    "experiments.tasks.measure",
+    "experiments.store.job",
     "instances.cache",
 }
 

@@ -11,7 +11,7 @@ from forest_closeness.runtime.jit import Array
 from instances.cache import Instance
 from instances.labelled import induced
 
-from .job import Job
+from ..store.job import Job
 from .measure import Measurement, timed
 
 DAMPING = 0.85

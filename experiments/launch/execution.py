@@ -10,10 +10,11 @@ from forest_closeness import InputError, TooLargeError, UnavailableError
 from forest_closeness.runtime import mpi
 from instances import cache
 
-from . import locks, tasks
-from .job import Job
+from ..store.job import Job
+from ..store.record import Record, new_record, write_record
+from ..tasks import dispatch as tasks
+from . import locks
 from .lifetime import die_with_parent
-from .record import Record, new_record, write_record
 
 
 def execute(record_path: Path, is_rank: bool) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 from forest_closeness import InputError, Parameters
 from forest_closeness.contract import check_integer
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 OUTPUT = ROOT / "output"
 AUX = ROOT / "aux"
 

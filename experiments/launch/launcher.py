@@ -19,11 +19,13 @@ import yaml
 
 from forest_closeness import InputError, UnavailableError
 
-from . import slurm, store, tasks
-from .job import AUX, OUTPUT, ROOT, Job
+from ..store import outcomes as store
+from ..store.job import AUX, OUTPUT, ROOT, Job
+from ..store.record import new_record, write_record
+from ..tasks import dispatch as tasks
+from . import slurm
 from .lifetime import die_with_parent
 from .profile import root_suite
-from .record import new_record, write_record
 
 PLAN = ROOT / "build" / "plan"
 _NEARLY_FULL_BYTES = 1 << 20

@@ -12,8 +12,8 @@ from forest_closeness import InputError
 from forest_closeness.runtime.threads import available_threads
 from instances.cache import Instance
 
-from .fingerprint import fingerprint
-from .job import Job
+from ..store.fingerprint import fingerprint
+from ..store.job import Job
 from .measure import Measurement, measure_method
 from .methods import find_method
 

@@ -8,7 +8,7 @@ import competitors  # noqa: F401  (registers them)
 from forest_closeness import InputError, get_method, method_names
 from forest_closeness.contract import Method
 
-from .job import ROOT
+from ..store.job import ROOT
 
 VARIANTS = ROOT / "algorithms" / "variants"
 COMPETITORS = ("jlt-cpp", "jlt-julia", "jlt-cpp-signs", "jlt-julia-signs", "networkit")

@@ -6,8 +6,9 @@ import pandas as pd
 
 from instances.catalogue import catalogue
 
-from . import labels, metrics, paper
-from .table import Gap, Table, as_printed, decimals
+from .. import labels, metrics
+from .. import published as paper
+from .rendering import Gap, Table, as_printed, decimals
 
 NAMES = (
     *("table1", "table2-large", "table3-group-time", "table4-time-by-epsilon"),

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from forest_closeness import UnavailableError
 
-from .job import AUX
+from ..store.job import AUX
 
 # The processes of a launch that was just killed need a moment to go.
 _PATIENCE_SECONDS = 2.0

@@ -1,0 +1,1 @@
+"""Profiles, and launching their runs through SimExPal, here or on Slurm."""

@@ -1,0 +1,1 @@
+"""What one run computes, and how it is timed."""
