@@ -1,5 +1,6 @@
 """Instances in binary form, built once from their sources. docs/formats.md has the layout."""
 
+import contextlib
 import hashlib
 import json
 import zipfile
@@ -9,16 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from forest_closeness import Graph, InputError, UnavailableError, read_graph
-from forest_closeness.runtime.files import atomic_write
+from forest_closeness import ForestClosenessError, Graph, InputError, UnavailableError, read_graph
+from forest_closeness.runtime.files import atomic_write, file_checksum
 from forest_closeness.runtime.jit import Array
 
 from . import generators
 from .catalogue import FOLDER, Entry, lookup
-from .download import file_checksum, obtain
+from .download import local_files, obtain
 from .labelled import in_largest_component, induced, read_classes
 
 FORMAT_VERSION = 1
+# Raised when a correction to the readers may give another graph for the same file.
+_READER_REVISION = 2
 CACHE = FOLDER / "cache"
 DOWNLOADS = FOLDER / "downloads"
 
@@ -33,22 +36,29 @@ class Instance:
 
 
 def describe(name: str) -> dict[str, Any] | None:
-    """The cached instance's `about`. None if it is not cached, or its definition has changed."""
+    """The cached instance's `about`. None if it is not cached, or must be built again."""
     entry = lookup(name)
-    try:
-        with np.load(_path(entry)) as stored:
-            header = json.loads(stored["header"].item())
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+    header = _header(entry)
+    if not header or header["origin"] != _origin(entry):
         return None
-    if header["format"] > FORMAT_VERSION:
-        raise InputError(f"{_path(entry)} was written by a later version of the suite")
-    return header["about"] if header["origin"] == _origin(entry) else None
+    # Without its file, an instance that an earlier reader built is all there is.
+    if header.get("reader", 1) != _READER_REVISION and _has_file(entry):
+        return None
+    return header["about"]
 
 
-def is_current(name: str, about: dict[str, Any]) -> bool:
-    """Whether a record's graph is today's. With nothing cached, nothing speaks against it."""
-    current = describe(name)
-    return current["checksum"] == about["checksum"] if current else not _path(lookup(name)).exists()
+def checksum(name: str) -> str | None:
+    """That of the arrays which the entry gives today, without any download. None if unknown."""
+    entry = lookup(name)
+    if about := describe(name):
+        return about["checksum"]
+    if not _header(entry):
+        return None
+    whole = entry.largest_component_of
+    if entry.generator or _has_file(entry) or (whole and checksum(whole) and describe(whole)):
+        with contextlib.suppress(ForestClosenessError):
+            return ensure(name)["checksum"]
+    return None
 
 
 def ensure(name: str) -> dict[str, Any]:
@@ -59,17 +69,19 @@ def ensure(name: str) -> dict[str, Any]:
     CACHE.mkdir(exist_ok=True)
     try:
         graph, classes, source = _build(entry)
-    except UnavailableError as error:
-        _path(entry).with_suffix(".missing").write_text(str(error), encoding="utf-8")
-        raise
+    except (UnavailableError, MemoryError) as error:
+        cause = str(error) or "reading it ran out of memory"
+        _path(entry).with_suffix(".missing").write_text(cause, encoding="utf-8")
+        raise UnavailableError(cause) from None
     arrays: dict[str, Any] = dict(zip(("indptr", "indices", "weights"), graph.csr, strict=True))
     arrays["classes"] = np.empty(0, np.int64) if classes is None else classes.astype(np.int64)
-    checksum = hashlib.sha256()
+    digest = hashlib.sha256()
     for array in arrays.values():
-        checksum.update(array.data)
+        digest.update(array.data)
     about = {"name": entry.name, "vertices": graph.n, "edges": graph.m, "weighted": graph.weighted}
-    about |= {"checksum": checksum.hexdigest(), "source": source}
-    header = {"format": FORMAT_VERSION, "origin": _origin(entry), "about": about}
+    about |= {"checksum": digest.hexdigest(), "source": source}
+    header: dict[str, Any] = {"format": FORMAT_VERSION, "reader": _READER_REVISION, "about": about}
+    header["origin"] = _origin(entry)
     labels = graph.labels.astype(str) if graph.labels.dtype == object else graph.labels
     with atomic_write(_path(entry), "wb") as file:
         np.savez(file, header=json.dumps(header), labels=labels, **arrays)
@@ -93,6 +105,21 @@ def why_missing(name: str) -> str:
 
 def _path(entry: Entry) -> Path:
     return CACHE / f"{entry.name}.npz"
+
+
+def _header(entry: Entry) -> dict[str, Any] | None:
+    try:
+        with np.load(_path(entry)) as stored:
+            header = json.loads(stored["header"].item())
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+    if header["format"] > FORMAT_VERSION:
+        raise InputError(f"{_path(entry)} was written by a later version of the suite")
+    return header
+
+
+def _has_file(entry: Entry) -> bool:
+    return _own_file(entry).is_file() if entry.path else any(local_files(entry, DOWNLOADS))
 
 
 def _own_file(entry: Entry) -> Path:

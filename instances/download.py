@@ -1,31 +1,25 @@
 """Find an instance's file: already downloaded, in the mirror folder, or on the network."""
 
-import hashlib
 import os
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
+from urllib.parse import urlsplit
 
 from forest_closeness import InputError, UnavailableError
-from forest_closeness.runtime.files import atomic_write
+from forest_closeness.runtime.files import atomic_write, file_checksum
 
 from .catalogue import Entry, Source
+from .transfer import MAGIC, TransferError, fetch
 
 _T = TypeVar("_T")
-_RETRIES = 2
-_TIMEOUT_SECONDS = 20
-_MAGIC = {".gz": b"\x1f\x8b", ".bz2": b"BZh", ".xz": b"\xfd7zXZ", ".zip": b"PK", ".pbf": b"\0\0\0"}
+# A finished download waits here until it has been read as a graph.
+_UNREAD = ".unread"
 
 
 def offline() -> bool:
     return os.environ.get("OFFLINE", "").lower() not in ("", "0", "false", "no")
-
-
-def file_checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def obtain(entry: Entry, downloads: Path, read: Callable[[Path], _T]) -> _T:
@@ -35,7 +29,7 @@ def obtain(entry: Entry, downloads: Path, read: Callable[[Path], _T]) -> _T:
     cut-off file never stays. Raises `UnavailableError`, saying which file to put where.
     """
     faults = []
-    for path, source in _local_files(entry, downloads):
+    for path, source in local_files(entry, downloads):
         try:
             return _checked(path, source, downloads, read)
         except InputError as error:
@@ -43,17 +37,18 @@ def obtain(entry: Entry, downloads: Path, read: Callable[[Path], _T]) -> _T:
     remote = [source for source in entry.sources() if source.url]
     if remote and offline():
         faults.append("OFFLINE is set")
+    failures: list[TransferError] = []
     for source in () if offline() else remote:
-        downloads.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".partial-", dir=downloads) as staging:
-            try:
-                path = _download(source, Path(staging))
-                found = _checked(path, source, downloads, read)
-            except InputError as error:
-                faults.append(f"{source.url}: {str(error).removeprefix(staging + os.sep)}")
-                continue
-            path.replace(downloads / source.file)
-            return found
+        host = urlsplit(str(source.url)).netloc
+        if source.other_version and any(failure.may_pass(host) for failure in failures):
+            faults.append(f"that may pass, so {source.url}, another version, was not taken")
+            continue
+        try:
+            return _checked(_download(source, downloads), source, downloads, read)
+        except InputError as error:
+            failures += [error] if isinstance(error, TransferError) else []
+            cause = str(error).removeprefix(f"{downloads / _UNREAD}{os.sep}")
+            faults.append(f"{source.url}: {cause}")
     first = entry.sources()[0]
     raise UnavailableError(
         f"{'; '.join(faults) or 'no file was found'}. Put {first.file} into instances/downloads/ "
@@ -62,60 +57,62 @@ def obtain(entry: Entry, downloads: Path, read: Callable[[Path], _T]) -> _T:
     )
 
 
-def _local_files(entry: Entry, downloads: Path) -> Iterator[tuple[Path, Source]]:
+def local_files(entry: Entry, downloads: Path) -> Iterator[tuple[Path, Source]]:
     mirror = os.environ.get("FOREST_CLOSENESS_MIRROR")
     if mirror and not Path(mirror).expanduser().is_dir():
         raise InputError(f"FOREST_CLOSENESS_MIRROR names {mirror}, which is not a folder")
-    for folder in [downloads, *([Path(mirror).expanduser()] if mirror else [])]:
+    mirrors = [Path(mirror).expanduser()] if mirror else []
+    for folder in [downloads, downloads / _UNREAD, *mirrors]:
         for source in {source.file: source for source in entry.sources()}.values():
             if (folder / source.file).is_file():
                 yield folder / source.file, source
 
 
+def _download(source: Source, downloads: Path) -> Path:
+    downloads.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=downloads) as staging:
+        fetch(str(source.url), Path(staging, source.file))
+        (downloads / _UNREAD).mkdir(exist_ok=True)
+        return Path(staging, source.file).replace(downloads / _UNREAD / source.file)
+
+
 def _checked(path: Path, source: Source, downloads: Path, read: Callable[[Path], _T]) -> _T:
-    """Read a file whose checksum is the catalogue's, or the one recorded on its first use."""
-    with path.open("rb") as file:
-        if not file.read(8).startswith(_MAGIC.get(path.suffix, b"")):
-            raise InputError(f"{path}: not a {path.suffix} file; it may be an error page")
+    """Read a file whose checksum is the catalogue's, or the one recorded on its first use.
+
+    An unread download is dropped only if it proves bad, not if the reading is cut short.
+    """
+    unread = path.parent == downloads / _UNREAD
     recorded = downloads / f"{source.file}.sha256"
+    try:
+        checksum = _verified_checksum(path, source, recorded)
+        found = read(path)
+    except InputError:
+        if unread:
+            path.unlink()
+            _remove_if_empty(path.parent)
+        raise
+    if not source.sha256 and not recorded.exists():
+        downloads.mkdir(parents=True, exist_ok=True)
+        with atomic_write(recorded) as file:
+            file.write(checksum + "\n")
+    if unread:
+        path.replace(downloads / source.file)
+        _remove_if_empty(path.parent)
+    return found
+
+
+def _verified_checksum(path: Path, source: Source, recorded: Path) -> str:
+    with path.open("rb") as file:
+        if not file.read(8).startswith(MAGIC.get(path.suffix, b"")):
+            raise InputError(f"{path}: not a {path.suffix} file; it may be an error page")
     expected = source.sha256 or (recorded.read_text().strip() if recorded.exists() else None)
     checksum = file_checksum(path)
     if expected and checksum != expected:
         where = "the catalogue" if source.sha256 else f"instances/downloads/{recorded.name}"
         raise InputError(f"{path}: its checksum is not the one in {where}")
-    found = read(path)
-    if not expected:
-        downloads.mkdir(parents=True, exist_ok=True)
-        with atomic_write(recorded) as file:
-            file.write(checksum + "\n")
-    return found
+    return checksum
 
 
-def _download(source: Source, folder: Path) -> Path:
-    import pooch
-    import requests
-
-    def check_type(response: requests.Response, **_: object) -> None:
-        if response.ok and not response.is_redirect:
-            is_page = "html" in response.headers.get("Content-Type", "")
-            if is_page and Path(source.file).suffix not in _MAGIC:
-                raise InputError("the server sent a web page")
-
-    print(f"downloading {source.url}", file=sys.stderr)
-    pooch.get_logger().setLevel("WARNING")
-    fetcher = pooch.create(
-        folder,
-        base_url="",
-        registry={source.file: None},
-        urls={source.file: source.url},
-        retry_if_failed=_RETRIES,
-    )
-    downloader = pooch.HTTPDownloader(
-        progressbar=sys.stderr.isatty(), timeout=_TIMEOUT_SECONDS, hooks={"response": check_type}
-    )
-    try:
-        return Path(fetcher.fetch(source.file, downloader=downloader))
-    except requests.HTTPError as error:
-        raise InputError(f"HTTP status {getattr(error.response, 'status_code', '')}") from None
-    except requests.RequestException as error:
-        raise InputError(f"the transfer failed ({type(error).__name__})") from None
+def _remove_if_empty(folder: Path) -> None:
+    if not any(folder.iterdir()):
+        folder.rmdir()

@@ -8,7 +8,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 import forest_closeness as fc
-from instances.catalogue import Entry
+from instances import transfer
+from instances.catalogue import Entry, lookup
 from instances.download import obtain
 
 GRAPH = b"".join(b"%d %d\n" % (v, v + 1) for v in range(1, 300))
@@ -25,6 +26,12 @@ class Handler(BaseHTTPRequestHandler):
         whole = PACKED if self.path.endswith(".gz") else GRAPH
         if behaviour == "gone" or (behaviour == "flaky" and len(self.server.requests) == 1):
             return self.send_error(404 if behaviour == "gone" else 503)
+        if behaviour.isdigit():
+            self.send_response(int(behaviour))
+            self.send_header("Retry-After", "7")
+            return self.end_headers()
+        if behaviour == "silent":
+            return self.rfile.read(1)
         body = {"page": PAGE, "dropped": whole[:200], "cut": whole[:200]}.get(behaviour, whole)
         self.send_response(302 if behaviour == "moved" else 200)
         self.send_header("Location", self.path.replace("moved", "good"))
@@ -40,9 +47,9 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch):
     monkeypatch.delenv("OFFLINE")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr("pooch.core.time.sleep", lambda _: None)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.requests = []
+        running.requests, running.pauses = [], []
+        monkeypatch.setattr(transfer.time, "sleep", running.pauses.append)
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
         running.shutdown()
@@ -50,9 +57,12 @@ def server(monkeypatch):
 
 @pytest.fixture
 def fetch(server, tmp_path):
-    def fetch_from(*paths, **keys):
-        urls = [f"http://127.0.0.1:{server.server_port}/{path}" for path in paths]
-        return obtain(Entry("g", url=urls, **keys), tmp_path / "downloads", fc.read_graph)
+    def urls(paths):
+        return [f"http://127.0.0.1:{server.server_port}/{path}" for path in paths]
+
+    def fetch_from(*paths, copies=(), read=fc.read_graph, **keys):
+        entry = Entry("g", url=urls(paths), copies=urls(copies), **keys)
+        return obtain(entry, tmp_path / "downloads", read)
 
     return fetch_from
 
@@ -73,7 +83,43 @@ def test_a_bad_answer_never_becomes_an_instance(fetch, tmp_path, path):
     with pytest.raises(fc.UnavailableError, match=r"Put g\.\w+ into instances/downloads/"):
         fetch(path)
     assert not list((tmp_path / "downloads").iterdir())
-    assert fetch(path, "good/fallback.txt").m == 299
+    assert fetch(path, copies=["good/fallback.txt"]).m == 299
+
+
+@pytest.mark.parametrize("failure", ["429", "503", "silent", "dropped"])
+def test_a_passing_failure_is_retried_and_swaps_in_no_other_version(
+    fetch, server, monkeypatch, failure
+):
+    monkeypatch.setattr(transfer, "_TIMEOUT_SECONDS", 0.2 if failure == "silent" else 20)
+    with pytest.raises(fc.UnavailableError, match="another version, was not taken"):
+        fetch(f"{failure}/g-200101.txt", "good/g-latest.txt")
+    assert server.requests == [f"/{failure}/g-200101.txt"] * 5
+    assert server.pauses == ([7, 7, 15, 40] if failure.isdigit() else [1, 4, 15, 40])
+
+
+def test_a_file_that_is_gone_gives_way_to_another_version(fetch, server):
+    assert fetch("gone/g-200101.txt", "good/g-latest.txt").m == 299
+    assert len(server.requests) == 2 and not server.pauses
+
+
+def test_the_catalogue_knows_which_sources_are_other_versions():
+    def others(name):
+        return [source.file for source in lookup(name).sources() if source.other_version]
+
+    assert others("benin") == ["benin-latest.osm.pbf"]
+    assert others("orkut-links") == ["com-orkut.ungraph.txt.gz"]
+    assert not others("douban") and lookup("douban").sources()[1].file == "douban.csv.zip"
+
+
+@pytest.mark.parametrize("interruption", [KeyboardInterrupt, MemoryError, fc.TooLargeError])
+def test_a_finished_download_outlives_an_interrupted_reading(fetch, server, tmp_path, interruption):
+    def interrupted(_):
+        raise interruption
+
+    with pytest.raises(interruption):
+        fetch("good/g.txt.gz", read=interrupted)
+    assert fetch("good/g.txt.gz").m == 299 and len(server.requests) == 1
+    assert (tmp_path / "downloads" / "g.txt.gz").read_bytes() == PACKED
 
 
 def test_a_known_checksum_is_checked(fetch):

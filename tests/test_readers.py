@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import zipfile
 
 import networkx as nx
 import numpy as np
@@ -25,6 +26,8 @@ def read(write):
     ("content", "labels", "edges"),
     [
         ("% bip unweighted / % 2 2 2 / 1 1 / 1 2", ["left:1", "left:2", "right:1", "right:2"], 2),
+        ("% sym unweighted / 1 2 / 2 5", [1, 2, 3, 4, 5], 2),
+        ("% bip unweighted / 2 1", ["left:1", "left:2", "right:1"], 1),
         ("5,10,1.0", [5, 10], 1),
         ("%MatrixMarket matrix coordinate integer symmetric / 3 3 1 / 2 1 7", [1, 2, 3], 1),
         ("0 900000000000000000 / 7 0", [0, 7, 900000000000000000], 2),
@@ -189,3 +192,13 @@ def test_what_other_libraries_write(save, tmp_path):
     save(original, tmp_path / "graph")
     expected = {frozenset((u, v)): w for u, v, w in original.edges(data="weight")}
     assert edges_of(fc.read_graph(tmp_path / "graph", weighted=True)) == expected
+
+
+def test_netzschleuders_zip_keeps_isolated_vertices(tmp_path):
+    with zipfile.ZipFile(tmp_path / "g.csv.zip", "w") as archive:
+        archive.writestr("edges.csv", "# source, target, year, weight\n0,1,1999,2\n3,1,2004,5\n")
+        nodes = '# index, name, _pos\n0,a,"array([1, 2])"\n1,"b\n2,b",x\n2,c,x\n3,d,x\n4,e,x\n'
+        archive.writestr("nodes.csv", nodes)
+        archive.writestr("gprops.csv", "# prop_name, value\nname,g\n")
+    graph = fc.read_graph(tmp_path / "g.csv.zip", weighted=True)
+    assert graph.n == 5 and edges_of(graph) == named({(0, 1): 2, (1, 3): 5})

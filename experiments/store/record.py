@@ -12,10 +12,9 @@ from typing import Any
 import numpy as np
 
 from forest_closeness import InputError
-from forest_closeness.runtime.files import atomic_write
+from forest_closeness.runtime.files import atomic_write, file_checksum
 from forest_closeness.runtime.jit import Array
 from forest_closeness.runtime.threads import available_threads
-from instances.download import file_checksum
 
 from .job import ROOT, Job
 

@@ -11,6 +11,7 @@ from .edge_list import read_edge_list
 from .gml import read_gml
 from .graphml import read_graphml
 from .metis import read_metis
+from .netzschleuder import read_netzschleuder
 from .numbered import read_dimacs, read_konect, read_matrix_market
 from .osm import read_osm
 from .pajek import read_pajek
@@ -67,6 +68,8 @@ def _read(
         if format == "osm" or (not format and is_osm(source.peek(4096))):
             return read_osm(source, request)
         text = Text(source.stream, encoding, request.notes)
+        if source.nodes is not None:
+            return read_netzschleuder(text, source.nodes, request)
         head, complete = text.head()
         if complete and not any(line.strip() for line in head):
             raise InputError("the file is empty")

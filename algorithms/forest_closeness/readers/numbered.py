@@ -32,9 +32,18 @@ def read_konect(text: Text, request: Request) -> Graph:
     if rows.names is not None:
         word = next(name for name in rows.names if not name.isdigit() or name.startswith("0"))
         raise InputError(f"KONECT ids are plain whole numbers, but one is {quote(word)}")
+    if rows.ends.min(initial=1) == 0:
+        request.notes.append("the ids start at 0, unlike KONECT's, so unused ids are no vertices")
+        if bipartite:
+            return _graph(rows, renumber(rows.ends[:, 0]), renumber(rows.ends[:, 1]))
+        return _graph(rows, renumber(rows.ends), None)
+    # The vertices are 1..n with or without a size line, so an unused id is an isolated vertex.
+    left, right = map(int, rows.ends.max(axis=0, initial=0))
+    check_vertex_count(left + right if bipartite else max(left, right))
+    rows.ends -= 1
     if bipartite:
-        return _graph(rows, renumber(rows.ends[:, 0]), renumber(rows.ends[:, 1]))
-    return _graph(rows, renumber(rows.ends), None)
+        return _graph(rows, np.arange(1, left + 1), np.arange(1, right + 1))
+    return _graph(rows, np.arange(1, max(left, right) + 1), None)
 
 
 def read_matrix_market(text: Text, request: Request) -> Graph:

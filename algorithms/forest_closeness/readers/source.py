@@ -33,12 +33,16 @@ _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZi
 
 @dataclass
 class Source:
-    """The innermost file: its name, its bytes and the wrappings taken off it."""
+    """The innermost file: its name, its bytes and the wrappings taken off it.
+
+    `nodes` is the list of vertices that Netzschleuder packs beside its edges.
+    """
 
     name: str
     stream: Any
     path: Path | None
     layers: list[str] = field(default_factory=list)
+    nodes: bytes | None = None
 
     def peek(self, size: int) -> bytes:
         start = self.stream.read(size)
@@ -118,6 +122,8 @@ def _open_zip(source: Source, stack: ExitStack) -> None:
         names = [item.filename for item in archive.infolist() if not item.is_dir()]
         if "[Content_Types].xml" in names or "mimetype" in names:
             raise InputError("this is a spreadsheet or office document; save it as CSV")
+        if {"edges.csv", "nodes.csv", "gprops.csv"} <= set(names):
+            source.nodes, names = archive.read("nodes.csv"), ["edges.csv"]
         member = _choose(names, source.name)
         source.stream = stack.enter_context(archive.open(member))
     except InputError:

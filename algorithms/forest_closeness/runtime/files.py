@@ -1,5 +1,6 @@
 """Write files so that no reader ever sees half of one."""
 
+import hashlib
 import os
 import shutil
 from collections.abc import Iterator
@@ -34,3 +35,8 @@ def atomic_write(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[A
         raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def file_checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,45 @@
+"""Netzschleuder's zip: `nodes.csv` lists every vertex, and `edges.csv` joins their indices."""
+
+import csv
+import io
+
+import numpy as np
+
+from ..errors import InputError
+from ..graph import Graph
+from .numerals import quote
+from .request import Request
+from .table import Layout, read_rows
+from .text import Text
+
+
+def read_netzschleuder(edges: Text, nodes: bytes, request: Request) -> Graph:
+    """Vertices go by their indices, as in `edges.csv` alone, and isolated ones are kept."""
+    n = _count_vertices(nodes)
+    header = [name.strip() for name in (edges.peek_line() or "").lstrip("# ").split(",")]
+    if header[:2] != ["source", "target"]:
+        raise InputError("edges.csv does not start with the line # source, target")
+    edges.skip_line()
+    weight = header.index("weight") if "weight" in header else len(header)
+    if request.weighted and weight == len(header):
+        raise InputError("edges.csv has no column called weight")
+    rows = read_rows(edges, Layout(",", weight=weight, most=len(header)), request)
+    if rows.names is not None or rows.ends.max(initial=0) >= n:
+        raise InputError(f"edges.csv names a vertex that is not among the {n:,} of nodes.csv")
+    return Graph.from_edges(rows.ends[:, 0], rows.ends[:, 1], rows.weights, labels=np.arange(n))
+
+
+def _count_vertices(nodes: bytes) -> int:
+    """A name may hold line ends, and graph-tool escapes quotes either way, so a row counts only
+    if it starts with the next index."""
+    count = 0
+    lines = io.StringIO(nodes.decode(errors="replace").replace('\\"', ""), newline="")
+    try:
+        for row in csv.reader(lines):
+            if row and row[0] == str(count):
+                count += 1
+            elif row and count:
+                raise InputError(f"nodes.csv: expected the index {count}, found {quote(row[0])}")
+    except csv.Error as error:
+        raise InputError(f"nodes.csv is damaged ({error})") from None
+    return count
