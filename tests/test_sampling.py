@@ -11,6 +11,7 @@ from scipy.stats import chisquare
 
 import forest_closeness as fc
 import oracle
+from experiments.tasks.methods import find_method
 from forest_closeness.methods.ust_vr import sample_ranges, schedule
 
 
@@ -119,3 +120,46 @@ def test_every_sample_lies_in_the_range_that_the_proof_uses(seed):
 def test_a_hopeless_epsilon_is_refused(method, epsilon):
     with pytest.raises(fc.InputError, match="use the method exact"):
         fc.closeness(fc.Graph.from_edges([0], [1]), method, epsilon=epsilon)
+
+
+def test_ust_vr_draws_the_forests_that_its_proof_needs():
+    """The counts of docs/guarantees.md, on a star, whose widest sample range is a leaf's 1/4."""
+    graph, n = oracle.from_networkx(nx.star_graph(99)).graph, 100
+    assert sample_ranges(graph, 1.0)[:2] == pytest.approx([99 / 100**2, 1 / 4])
+
+    def hoeffding(epsilon, delta):
+        return math.ceil(math.log(2 * n / delta) / 16 / (2 * epsilon**2))
+
+    by_default = fc.closeness(graph, "ust-vr", epsilon=0.05)
+    assert (by_default.samples, by_default.accuracy.delta) == (hoeffding(0.05, 1 / n), 1 / n)
+    assert fc.closeness(graph, "ust-vr", epsilon=0.05, delta=1e-9).samples == hoeffding(0.05, 1e-9)
+    plan = schedule(n, 1 / 4, 0.001, 0.01)
+    assert plan.counts[-1] == pytest.approx(hoeffding(0.001, 0.01 / 2), abs=1)
+    assert plan.bernstein_log == pytest.approx(math.log(8 * n * len(plan.counts[:-1]) / 0.01))
+
+
+def test_ust_vr_stops_at_the_first_count_where_bernsteins_bound_holds():
+    graph, adjacency = oracle.random_sample(6, n=30, degree=12, orders=1)
+    result = fc.closeness(graph, "ust-vr", epsilon=0.004, delta=0.1, seed=3)
+    samples = []
+    for roots in fc.sample_forests(graph, fc.Parameters(seed=3), result.samples):
+        together = roots[:, None] == roots
+        share = (adjacency * together).sum(axis=1) / together.sum(axis=1)
+        samples.append((1 + share) / (1 + adjacency.sum(axis=1)))
+    d, w = adjacency.sum(axis=1), adjacency.max(axis=1)
+    ranges = d * w / ((d + w) * (1 + d))
+    looks = schedule(30, ranges.max(), 0.004, 0.1).counts[:-1]
+    log = math.log(8 * 30 * len(looks) / 0.1)
+
+    def bound(count):
+        variance = np.var(samples[:count], axis=0, ddof=1)
+        return (np.sqrt(2 * variance * log / count) + 7 * ranges * log / (3 * (count - 1))).max()
+
+    assert result.samples == next(count for count in looks if bound(count) <= 0.004) > looks[0]
+    assert result.diagonal == pytest.approx(np.mean(samples, axis=0), abs=1e-9)
+
+
+def test_the_worked_example_draws_hoeffdings_count():
+    graph = oracle.from_networkx(nx.karate_club_graph()).graph
+    estimate = find_method("neighbour")(graph, fc.Parameters(epsilon=0.1))
+    assert estimate.samples == 389  # ln(2 x 34 x 35) / 0.02
