@@ -3,20 +3,37 @@
 PYTHON ?= python3
 CXXFLAGS ?= -O3 -march=native -DNDEBUG
 BIN := .venv/bin
-# `exec` makes the suite a direct child of make, so that it ends when make is killed.
-SUITE = exec $(BIN)/python -m experiments
-LAUNCH = --profile=$(PROFILE) --launcher=$(LAUNCHER) --queue=$(QUEUE) --timeout=$(TIMEOUT)
+
+# The variables that each target takes. Any other on the command line gets a warning.
+LAUNCH := LAUNCHER QUEUE TIMEOUT
+SETTINGS := METHOD INSTANCE EPS ALPHA TOL THREADS RANKS K SWEEP
+TAKES_instances := PROFILE
+TAKES_reproduce := PROFILE ALPHA THREADS $(LAUNCH)
+TAKES_run := $(SETTINGS) $(LAUNCH)
+TAKES_compare := VARIANT PROFILE SWEEP ALPHA REPETITIONS $(LAUNCH)
+TAKES_figures := PROFILE ALPHA
+TAKES_status := PROFILE ALPHA
+TAKES_forget := $(SETTINGS)
+TAKES_bench := BENCH
+EVERYWHERE := PYTHON CXX CXXFLAGS OFFLINE FOREST_CLOSENESS_MIRROR DEBIAN_MIRROR SBATCH_% NUMBA_%
+TAKEN := $(foreach goal,$(MAKECMDGOALS),$(TAKES_$(goal)))
+GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command,$(origin $(name))),$(name)))
+UNUSED := $(sort $(filter-out $(TAKEN) $(EVERYWHERE),$(GIVEN)))
+$(if $(UNUSED),$(warning `make $(MAKECMDGOALS)` does not use $(UNUSED); it takes $(or $(TAKEN),none)))
 
 .DELETE_ON_ERROR:
-.PHONY: help setup julia instances reproduce run compare figures test lint bench slurm-check
+.PHONY: help setup julia instances reproduce run compare figures status forget
+.PHONY: test lint bench slurm-check
 
 help:
 	@echo "make setup        create .venv/ from pinned versions, and build JLT-CPP"
 	@echo "make julia        unpack Debian's Julia into build/, for JLT-Julia"
-	@echo "make reproduce    run a profile and draw it   [PROFILE=smoke|quick|paper|large]"
+	@echo "make reproduce    run a profile and draw it   [PROFILE=smoke|quick|paper|large] [ALPHA=]"
 	@echo "make run          one experiment              METHOD=ust INSTANCE=douban EPS=0.1"
-	@echo "make compare      your own method             VARIANT=name"
+	@echo "make compare      your own method             VARIANT=name [SWEEP=option=1,2,3]"
 	@echo "make figures      redraw from stored runs     [PROFILE=...]"
+	@echo "make status       what is done, due, failed   [PROFILE=...]"
+	@echo "make forget       remove stored runs          METHOD=name [INSTANCE=...]"
 	@echo "make instances    only fetch the graphs       [PROFILE=...]"
 	@echo "make test | make lint | make bench [BENCH=name] | make slurm-check"
 
@@ -45,24 +62,13 @@ julia: setup
 	@command -v julia || test -x build/julia/usr/bin/julia || \
 		sh competitors/jlt_julia/install.sh build/julia
 
-instances: setup
-	@$(SUITE) instances --profile=$(PROFILE)
-
-reproduce: setup
-	@$(SUITE) reproduce $(LAUNCH) --threads=$(THREADS)
-
-run: setup
-	@$(SUITE) run $(LAUNCH) --method=$(METHOD) --instance=$(INSTANCE) --eps=$(EPS) \
-		--alpha=$(ALPHA) --tol=$(TOL) --threads=$(THREADS) --ranks=$(RANKS) --k=$(K)
-
-compare: setup
-	@$(SUITE) compare $(LAUNCH) --variant=$(VARIANT) --repetitions=$(REPETITIONS)
-
-figures: setup
-	@$(SUITE) figures --profile=$(PROFILE)
+# `exec` makes the suite a direct child of make, so that it ends when make is killed.
+instances reproduce run compare figures status forget: setup
+	@exec $(BIN)/python -m experiments $@ '--unused=$(UNUSED)' \
+		$(foreach name,$(TAKES_$@),'--$(name)=$($(name))')
 
 test: setup
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
 
 lint: setup
 	$(BIN)/ruff check .

@@ -35,13 +35,13 @@ experiments:
     args: ['@BASE_DIR@/.venv/bin/python', -m, experiments.run, '@OUTPUT:json@']
     output: {extensions: [json, npy]}
   - {<<: *run, name: truth}
-  # The paper's competitors, cut off after 30 minutes.
-  - {<<: *run, name: jlt-cpp, timeout: 1800}
-  - {<<: *run, name: jlt-julia, timeout: 1800}
-  - {<<: *run, name: networkit, timeout: 1800}
+  # The paper's competitors, cut off after an hour.
+  - {<<: *run, name: jlt-cpp, timeout: 3600}
+  - {<<: *run, name: jlt-julia, timeout: 3600}
+  - {<<: *run, name: networkit, timeout: 3600}
   # Beyond the paper.
-  - {<<: *run, name: jlt-cpp-signs, timeout: 1800}
-  - {<<: *run, name: jlt-julia-signs, timeout: 1800}
+  - {<<: *run, name: jlt-cpp-signs, timeout: 3600}
+  - {<<: *run, name: jlt-julia-signs, timeout: 3600}
   - {<<: *run, name: ust-vr}
   - {<<: *run, name: truncated}
   - {<<: *run, name: exact}
@@ -66,14 +66,15 @@ matrix:
       instsets: [diagonal]
       axes: [eps]
       variants: ['eps:0.05', 'eps:0.1']
-    - experiments: [jlt-cpp, jlt-julia]
+    - experiments: [jlt-julia]
       instsets: [diagonal]
       axes: [eps]
       variants: ['eps:0.1', 'eps:0.4']
-    # At 0.1, NetworKit alone would take a quarter of the profile's 20 minutes.
-    - experiments: [networkit]
+    # At 0.1, these would not fit into the profile's 20 minutes.
+    - experiments: [jlt-cpp, networkit]
       instsets: [diagonal]
       axes: [eps]
       variants: ['eps:0.2', 'eps:0.4']
+    - {experiments: [jlt-julia-signs], instsets: [diagonal], axes: [eps], variants: ['eps:0.4']}
     - {experiments: [group, group-dense], instsets: [labelled], axes: [k]}
     - {experiments: [classify], instsets: [labelled, labelled-lcc], axes: [k], variants: ['k:600']}

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.tasks.methods import variant_names
 from instances.catalogue import catalogue
 
-from .tables.rendering import Gap
+from .metrics import TASKS
+from .tables.rendering import OLDER, Gap
 
 
 class Style(NamedTuple):
@@ -22,13 +22,16 @@ _STYLES = {
     "networkit": Style("NetworKit", "#56B4E9", "s"),
     "jlt-cpp": Style("JLT-CPP", "#D55E00", "^"),
     "jlt-julia": Style("JLT-Julia", "#E69F00", "v"),
+    "jlt-cpp-signs": Style("JLT-CPP with signs", "#8C510A", "2"),
+    "jlt-julia-signs": Style("JLT-Julia with signs", "#999933", "1"),
     "ust-vr": Style("ust-vr", "#009E73", "D"),
     "truncated": Style("truncated", "#CC79A7", "P"),
-    "auto": Style("auto", "#332288", "X"),
+    "auto": Style("auto", "#332288", "x"),
     "exact": Style("exact", "#000000", "*"),
     "cg": Style("cg", "#777777", "h"),
 }
-_VARIANT_STYLES = [("#882255", "<"), ("#999933", ">"), ("#44AA99", "p"), ("#661100", "d")]
+_VARIANT_COLOURS = ["#882255", "#44AA99", "#EE3377", "#117733", "#AA4499", "#661100", "#6699CC"]
+_VARIANT_MARKERS = "<>pdH8"
 STRATEGIES = {
     "group forest closeness": ("#0072B2", "o"),
     "top-k forest closeness": ("#56B4E9", "s"),
@@ -37,20 +40,48 @@ STRATEGIES = {
     "personalised PageRank": ("#009E73", "D"),
     "random": ("#777777", "x"),
 }
-JLT = ["jlt-cpp", "jlt-julia"]
-PAPER_METHODS = ["ust", "networkit", *JLT]
-KINDS = {"complex": "Complex networks", "road": "Road networks"}
 
 
 def is_variant(method: str) -> bool:
-    return method not in _STYLES
+    return method not in _STYLES and method not in TASKS
+
+
+def name(method: str) -> str:
+    return _STYLES[method].label if method in _STYLES else method
+
+
+def setting_name(run: Any) -> str:
+    """The method, and all that sets this run apart from its others, except epsilon and cores."""
+    parts = [name(run["method"]) + " (variant)" * is_variant(run["method"]), run["options"]]
+    parts += [f"{axis}={run[axis]:g}" for axis in ("tol", "k") if pd.notna(run[axis])]
+    return ", ".join(filter(None, parts))
+
+
+def with_series(runs: pd.DataFrame) -> pd.DataFrame:
+    """Sorted for showing. The runs of one `series` differ only in graph, epsilon and cores."""
+    place = {method: index for index, method in enumerate(in_order(runs["method"]))}
+    runs = runs.assign(series=[setting_name(run) for _, run in runs.iterrows()])
+    # Padding the digits puts depth=2 before depth=10.
+    natural = runs["series"].astype(str).str.replace(r"\d+", lambda d: d[0].zfill(9), regex=True)
+    keyed = runs.assign(place=runs["method"].map(place), natural=natural)
+    return keyed.sort_values(["place", "natural", "eps"]).drop(columns=["place", "natural"])
+
+
+def styles(runs: pd.DataFrame) -> dict[str, Style]:
+    """One for each series of `with_series`. A method at its defaults keeps its own."""
+    found: dict[str, Style] = {}
+    others = 0
+    for series, method in dict(zip(runs["series"], runs["method"], strict=True)).items():
+        if method in _STYLES and series == name(method):
+            found[series] = _STYLES[method]
+            continue
+        colour, marker = (c[others % len(c)] for c in (_VARIANT_COLOURS, _VARIANT_MARKERS))
+        found[series], others = Style(series, colour, marker), others + 1
+    return found
 
 
 def style(method: str) -> Style:
-    if not is_variant(method):
-        return _STYLES[method]
-    place = sorted({*variant_names(), method}).index(method)
-    return Style(f"{method} (variant)", *_VARIANT_STYLES[place % len(_VARIANT_STYLES)])
+    return _STYLES[method]
 
 
 def in_order(methods: Any) -> list[str]:
@@ -74,16 +105,22 @@ def titled(graph: str, runs: pd.DataFrame) -> str:
     return graph if role == "paper's" else f"{graph} ({role})"
 
 
+def graph_columns(graph: str, runs: pd.DataFrame) -> dict[str, Any]:
+    return {"graph": graph, "origin": origin(graph, runs)}
+
+
+def age(runs: pd.DataFrame) -> dict[str, str]:
+    """The column that marks a row as resting on results of older code. Empty if it does not."""
+    methods = in_order(runs.loc[runs["older"], "method"])
+    return {OLDER: ", ".join(map(name, methods))} if methods else {}
+
+
 def gap(run: pd.Series) -> Gap:
-    return Gap(run["status"], f"{run_name(run)}: {run['reason']}")
-
-
-def run_name(run: pd.Series) -> str:
     """A skip's reason is the same on every graph, so its note need not name one."""
-    name = _STYLES[run["method"]].label if run["method"] in _STYLES else run["method"]
-    if run["status"] in ("not run", "pending", "stale"):
-        return name
-    return f"{name} on {run['graph']}" + (f" at epsilon {run['eps']:g}" if run["eps"] > 0 else "")
+    subject = name(run["method"])
+    if run["status"] not in ("not run", "pending", "stale"):
+        subject += f" on {run['graph']}" + (f" at epsilon {run['eps']:g}" if run["eps"] > 0 else "")
+    return Gap(run["status"], f"{subject}: {run['reason']}")
 
 
 def measured(runs: pd.DataFrame, column: str) -> Any:

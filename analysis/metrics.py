@@ -1,24 +1,31 @@
-"""From stored runs to data frames: errors, Kendall's tau and speedups."""
+"""Errors, Kendall's tau, and the summaries over runs that tables, figures and claims share."""
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.stats import kendalltau
 
-from experiments.store.outcomes import Outcome
-from experiments.tasks.methods import TASKS
 from forest_closeness.runtime.jit import Array
 from instances.catalogue import catalogue
 
-SETTINGS = ["eps", "alpha", "tol", "k", "threads", "ranks"]
-MEASURES = ["seconds", "max_error", "mean_error", "max_relative_error", "kendall_tau", "peak_mb"]
+from . import published
+
+# The experiments that do not estimate the diagonal.
+TASKS = ("truth", "group", "group-dense", "classify")
+JLT = ["jlt-cpp", "jlt-julia"]
+PAPER_METHODS = ["ust", "networkit", *JLT]
+SETTINGS = ["options", "eps", "alpha", "tol", "k", "threads", "ranks"]
+ERRORS = ["max_error", "mean_error", "signed_error", "max_relative_error", "kendall_tau"]
+MEASURES = ["seconds", *ERRORS, "peak_mb"]
+MEDIANS = [*MEASURES, "farness", "cg_seconds", "samples"]
 
 
 def kendall_tau(truth: Array, estimate: Array) -> float:
     """Tau-b. Many true values tie, so both sides are rounded to 1e-9 first."""
+    if len(truth) < 2:
+        return math.nan
     return float(kendalltau(truth.round(9), estimate.round(9)).statistic)
 
 
@@ -27,6 +34,7 @@ def errors(truth: Array, estimate: Array) -> dict[str, float]:
     return {
         "max_error": float(absolute.max()),
         "mean_error": float(absolute.mean()),
+        "signed_error": float((estimate - truth).mean()),
         "max_relative_error": float((absolute / truth).max()),
         "kendall_tau": kendall_tau(truth, estimate),
     }
@@ -37,95 +45,62 @@ def geometric_mean(values: Iterable[float]) -> float:
     return math.exp(sum(logs) / len(logs)) if logs else math.nan
 
 
-def run_frame(outcomes: list[Outcome]) -> pd.DataFrame:
-    """One row for each job. Errors need a ground truth of the same graph and alpha."""
-    truths = {
-        (o.record["instance"]["checksum"], o.job.settings["alpha"]): o
-        for o in outcomes
-        if o.job.experiment == "truth" and o.status == "ok" and o.record
-    }
-    rows = []
-    for outcome in outcomes:
-        row = _row(outcome)
-        truth = truths.get((row.get("checksum"), row["alpha"]))
-        if truth and outcome.job.experiment not in TASKS:
-            row |= errors(truth.values(), outcome.values())
-        rows.append(row)
-    frame = pd.DataFrame(rows)
-    for column in (*SETTINGS, *MEASURES, "vertices", "edges", "samples", "farness", "cg_seconds"):
-        frame[column] = frame[column].astype(float) if column in frame else math.nan
-    return frame
+def best_repetitions(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of each setting: the current results, or else the older ones, or else the runs without."""
+    standing = runs["older"] + 2 * (runs["status"] != "ok")
+    keys = [runs[column] for column in ("method", "graph", *SETTINGS)]
+    return runs[standing == standing.groupby(keys, dropna=False).transform("min")]
 
 
-def _row(outcome: Outcome) -> dict[str, Any]:
-    job, entry = outcome.job, catalogue()[outcome.job.instance]
-    row: dict[str, Any] = {
-        "method": job.experiment,
-        "graph": job.instance,
-        "kind": entry.kind,
-        "role": entry.role(),
-    }
-    row |= {**job.settings, "status": outcome.status, "reason": outcome.reason}
-    record = outcome.record or {}
-    about = record.get("instance", {})
-    row |= {"vertices": about.get("vertices"), "edges": about.get("edges")}
-    row |= {"used": None, "accuracy": None}
-    if outcome.status != "ok":
-        return row
-    details = record["details"]
-    row |= {
-        "checksum": about["checksum"],
-        "seconds": record["seconds"],
-        "peak_mb": record["peak_bytes"] / 1e6,
-        "samples": record.get("samples"),
-        "used": record.get("method"),
-        "accuracy": record.get("accuracy", {}).get("kind"),
-        "commit": record["provenance"]["commit"],
-        "cpu": record["provenance"]["cpu"],
-    }
-    if job.experiment in ("group", "group-dense"):
-        row["farness"] = details["farness"][-1]
-    if job.experiment == "truth" and "cg_seconds_per_vertex" in details:
-        row["cg_seconds"] = details["cg_seconds_per_vertex"] * about["vertices"]
-    return row
-
-
-def classification_frame(outcomes: list[Outcome]) -> pd.DataFrame:
-    """Accuracy by graph, strategy and k: the mean and deviation over a strategy's trials."""
-    rows = [
-        {"graph": o.job.instance, **row}
-        for o in outcomes
-        if o.job.experiment == "classify" and o.status == "ok" and o.record
-        if o.job.settings["alpha"] == 1
-        for row in o.record["details"]["accuracy"]
-    ]
-    frame = pd.DataFrame(rows, columns=["graph", "strategy", "k", "accuracy"])
-    grouped = frame.groupby(["graph", "strategy", "k"], sort=False)["accuracy"]
-    return grouped.agg(accuracy="mean", deviation="std").reset_index()
-
-
-def in_paper_setting(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs at alpha = 1, with repetitions reduced to their medians.
-
-    A setting counts as measured if one of its repetitions is.
-    """
+def by_setting(runs: pd.DataFrame) -> pd.DataFrame:
+    """One row for each setting, with its repetitions reduced to their medians."""
     keys = ["method", "graph", *SETTINGS]
-    chosen = runs[runs["alpha"] == 1].sort_values("status", key=lambda s: s != "ok", kind="stable")
-    numbers = {column: "median" for column in (*MEASURES, "farness", "cg_seconds", "samples")}
-    others = {column: "first" for column in runs if column not in (*keys, *numbers)}
-    return chosen.groupby(keys, dropna=False, as_index=False).agg(others | numbers)
+    others = {column: "first" for column in runs if column not in (*keys, *MEDIANS)}
+    grouped = best_repetitions(runs).groupby(keys, dropna=False, as_index=False)
+    return grouped.agg(others | dict.fromkeys(MEDIANS, "median"))
+
+
+def on_one_core(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs of the diagonal's methods on one thread and rank."""
+    return runs[(runs["threads"] == 1) & (runs["ranks"] == 1) & ~runs["method"].isin(TASKS)]
 
 
 def sequential(runs: pd.DataFrame) -> pd.DataFrame:
-    """`in_paper_setting`, on one core, and without the runs that are not a diagonal method's."""
-    runs = in_paper_setting(runs)
-    return runs[(runs["threads"] == 1) & (runs["ranks"] == 1) & ~runs["method"].isin(TASKS)]
+    return by_setting(on_one_core(runs))
+
+
+def of_the_paper(runs: pd.DataFrame) -> pd.DataFrame:
+    """The paper's methods, with an epsilon and no setting that they ignore."""
+    plain = runs["eps"].notna() & runs["tol"].isna() & runs["k"].isna()
+    return runs[runs["method"].isin(PAPER_METHODS) & plain]
+
+
+def within_the_papers_grid(runs: pd.DataFrame) -> pd.DataFrame:
+    """A finer run than the paper's finest would always be the best, and not the paper's."""
+    runs = of_the_paper(runs)
+    finest = np.where(runs["method"].isin(JLT), published.JLT_EPSILON, published.UST_EPSILON)
+    return runs[runs["eps"] >= finest]
 
 
 def graphs_of(runs: pd.DataFrame) -> list[str]:
     """In the catalogue's order, complex networks first."""
-    present = [entry for entry in catalogue().values() if entry.name in set(runs["graph"])]
+    names = set(runs["graph"])
+    present = [entry for entry in catalogue().values() if entry.name in names]
     return [entry.name for entry in sorted(present, key=lambda entry: entry.kind != "complex")]
+
+
+def with_families(runs: pd.DataFrame) -> pd.DataFrame:
+    """A family is what a mean may be taken over: graphs of one kind and origin. A user's own
+    graph is a family of its own."""
+    shared = runs["kind"].map({"complex": "Complex", "road": "Road", "labelled": "Labelled"})
+    names = shared.astype(str) + " networks (" + runs["role"].astype(str) + ")"
+    return runs.assign(family=names.where(runs["role"] != "own", runs["graph"] + " (own)"))
+
+
+def families_of(runs: pd.DataFrame) -> list[str]:
+    """The paper's first, and the user's own last."""
+    order = runs.assign(late=(runs["role"] != "paper's") * 1 + (runs["role"] == "own"))
+    return list(dict.fromkeys(order.sort_values(["late", "family"])["family"]))
 
 
 def best_run(runs: pd.DataFrame) -> pd.Series | None:
@@ -138,35 +113,46 @@ def best_run(runs: pd.DataFrame) -> pd.Series | None:
 
 
 def over_graphs(runs: pd.DataFrame) -> pd.DataFrame:
-    """By kind of graph, method and epsilon: the geometric mean time, the largest max error and
-    the mean of the mean errors. `complete` says that no graph of the kind is left out."""
-    scored = sequential(runs).dropna(subset=["max_error", "eps"])
-    summary = scored.groupby(["kind", "method", "eps"], as_index=False).agg(
+    """By family, method of the paper and epsilon: the geometric mean time, the largest max error
+    and the mean of the mean errors. `complete` says that no graph of the family is left out."""
+    scored = with_families(sequential(of_the_paper(runs)).dropna(subset="max_error"))
+    summary = scored.groupby(["family", "role", "method", "eps"], as_index=False).agg(
         graphs=("graph", "nunique"),
         seconds=("seconds", geometric_mean),
         max_error=("max_error", "max"),
         mean_error=("mean_error", "mean"),
+        older=("older", "any"),
     )
-    everything = summary["kind"].map(scored.groupby("kind")["graph"].nunique())
+    everything = summary["family"].map(scored.groupby("family")["graph"].nunique())
     return summary.assign(complete=summary["graphs"] == everything)
 
 
-def parallel_speedups(runs: pd.DataFrame, axis: str) -> pd.DataFrame:
-    """`ust` on several threads or ranks against the same run on one."""
-    ust = in_paper_setting(runs[runs["method"] == "ust"])
+def parallel_speedups(runs: pd.DataFrame, axis: str, method: str = "ust") -> pd.DataFrame:
+    """The method on several threads or ranks against the same run on one."""
+    own = by_setting(of_the_paper(runs[runs["method"] == method]))
     keys = ["graph", "eps", "ranks" if axis == "threads" else "threads"]
-    alone = ust.loc[ust[axis] == 1, [*keys, "seconds"]].rename(columns={"seconds": "alone"})
-    paired = ust[ust[axis] > 1].merge(alone, on=keys, how="left")
+    alone = own.loc[own[axis] == 1, [*keys, "seconds", "older"]]
+    paired = own[own[axis] > 1].merge(alone, on=keys, how="left", suffixes=("", "_alone"))
     if axis == "threads":
         paired = paired[paired["ranks"] == 1]
-    return paired.assign(speedup=paired["alone"] / paired["seconds"])
+    return paired.assign(
+        speedup=paired["seconds_alone"] / paired["seconds"],
+        older=paired["older"] | paired["older_alone"].eq(True),
+    )
 
 
-def seconds_at_error(curve: pd.DataFrame, error: float) -> float:
-    """A method's time at this mean error, interpolated in logarithms. NaN outside its runs."""
-    curve = curve.dropna(subset="mean_error").sort_values("mean_error")
-    curve = curve[curve["mean_error"] > 0]
-    if len(curve) < 2 or not error > 0:
-        return math.nan
+def seconds_at_error(curve: pd.DataFrame, error: float) -> tuple[float, str]:
+    """A method's time at this mean error, interpolated in logarithms between its runs.
+
+    Nothing is extrapolated. Below its errors the time is ">" that of its finest run, and above
+    them "<" that of its coarsest.
+    """
+    curve = curve[curve["mean_error"] > 0].sort_values("mean_error")
+    if curve.empty or math.isnan(error):
+        return math.nan, ""
+    if error < curve["mean_error"].iloc[0]:
+        return float(curve["seconds"].iloc[0]), ">"
+    if error > curve["mean_error"].iloc[-1]:
+        return float(curve["seconds"].iloc[-1]), "<"
     xs, ys = np.log(curve["mean_error"]), np.log(curve["seconds"])
-    return float(np.exp(np.interp(math.log(error), xs, ys, left=math.nan, right=math.nan)))
+    return float(np.exp(np.interp(math.log(error), xs, ys))), ""

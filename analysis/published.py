@@ -90,3 +90,5 @@ LARGEST_IN_MINUTES = {"wikipedia_link_en": 20, "africa": 25}
 
 # From the text, for complex networks: UST at epsilon 0.4 against JLT-Julia at 0.1.
 UST_MAX_ERROR, JLT_MAX_ERROR, SPEEDUP_AT_THAT_ERROR = 0.14, 0.15, 397.5
+# The finest epsilon of each method, and the coarse one of that comparison.
+UST_EPSILON, JLT_EPSILON, COARSE_EPSILON = 0.05, 0.1, 0.4

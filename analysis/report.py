@@ -1,69 +1,73 @@
 """One HTML page that needs no network and no other file."""
 
 import base64
-from collections import Counter
 from pathlib import Path
 
 import jinja2
+import pandas as pd
 
-from experiments.store.outcomes import Outcome
-from forest_closeness.runtime.files import atomic_write
+from . import claims, labels, metrics
+from .dataset import Dataset
+from .figures.canvas import Drawn
+from .summary import tally
+from .tables.rendering import Table, header
 
-from .figures.plots import Drawn
-from .tables.rendering import Table
+_ORIGIN = ["date", "commit", "machine", "versions"]
 
 
-def provenance(outcomes: list[Outcome]) -> Table:
+def provenance(runs: pd.DataFrame) -> Table:
     """One row for each combination of commit, machine and versions that produced a result."""
-    counts: Counter[tuple[str, ...]] = Counter()
-    for record in (o.record for o in outcomes if o.status == "ok" and o.record):
-        facts = record["provenance"]
-        commit = facts["commit"][:12] if facts["commit"] else "not a git checkout"
-        versions = {"Python": facts["python"], **facts["libraries"]}
-        counts[
-            facts["date"][:10],
-            commit + " with uncommitted changes" * bool(facts["uncommitted_changes"]),
-            f"{facts['cpu']}, {facts['cores']} cores, {facts['system']}",
-            ", ".join(f"{name} {version}" for name, version in versions.items()),
-        ] += 1
-    names = ("date", "commit", "machine", "versions")
-    rows = [{"runs": n, **dict(zip(names, key, strict=True))} for key, n in sorted(counts.items())]
-    tools = {
-        f"{name} {o.record['details'][name]}"
-        for o in outcomes
-        if o.status == "ok" and o.record
-        for name in ("julia", "eigen", "compiler")
-        if name in o.record["details"]
-    }
-    notes = ["Competitors: " + ", ".join(sorted(tools)) + "."] if tools else []
-    if len({row["machine"] for row in rows}) > 1:
-        notes.append("These runs come from different machines, so their times do not compare.")
+    done = runs[runs["status"] == "ok"]
+    rows = done.groupby(_ORIGIN).size().rename("runs").reset_index().to_dict("records")
+    tools = sorted(set(done["tools"]) - {""})
+    notes = [f"Competitors: {', '.join(tools)}."] if tools else []
     caption = "Each run's record, under output/, has the same facts for that run."
     return Table("provenance", "Provenance", caption, rows, {"runs": str}, notes)
 
 
-def write(
-    folder: Path,
-    profile: str,
-    claims: Table,
-    tables: list[Table],
-    figures: list[Drawn],
-    outcomes: list[Outcome],
-) -> None:
+def _coverage(data: Dataset, runs: pd.DataFrame) -> dict[str, object]:
+    """What was run and what was not."""
+    done, undone = runs[runs["status"] == "ok"], runs[runs["status"] != "ok"]
+    roles = pd.Series([labels.origin(graph, runs) for graph in metrics.graphs_of(done)])
+    gaps = [
+        (status, len(own), ", ".join(map(labels.name, labels.in_order(own["method"]))))
+        for status, own in undone.groupby("status")
+    ]
+    reasons = undone.groupby(["status", "method", "reason"]).size()
+    return {
+        "done": len(done),
+        "total": len(runs),
+        "roles": roles.value_counts().to_dict(),
+        "machines": sorted(set(done["machine"])),
+        "gaps": gaps,
+        "reasons": [(n, s, labels.name(method), why) for (s, method, why), n in reasons.items()],
+        "missing": data.missing,
+        "older": int(done["older"].sum()),
+    }
+
+
+def write(folder: Path, data: Dataset, tables: list[Table], figures: list[Drawn]) -> None:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = Path(__file__).with_name("report.html.jinja").read_text(encoding="utf-8")
     images = {
         item.name: base64.b64encode((folder / f"{item.name}.png").read_bytes()).decode()
         for item in figures
     }
+    runs, by_name = data.runs(), {table.name: table for table in tables}
+    verdicts = by_name.pop("claims")
+    by_name.pop("runs", None)
     page = environment.from_string(template).render(
-        profile=profile,
-        statuses=Counter(outcome.status for outcome in outcomes).most_common(),
-        claims=claims,
-        tables=tables,
-        figures=figures,
+        data=data,
+        coverage=_coverage(data, runs),
+        tally=tally(verdicts),
+        claims=verdicts,
+        kind_of=claims.kind_of,
+        header=header,
+        comparison=by_name.pop("comparison", None),
+        tables=by_name.values(),
+        pareto=[item for item in figures if item.name == "pareto"],
+        figures=[item for item in figures if item.name != "pareto"],
         images=images,
-        provenance=provenance(outcomes),
+        provenance=provenance(runs),
     )
-    with atomic_write(folder / "report.html") as file:
-        file.write(page + "\n")
+    (folder / "report.html").write_text(page + "\n", encoding="utf-8")

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from analysis.tables.rendering import Table, as_printed, decimals
-from analysis.tables.reproduced import COUNTS
+from analysis.tables.rendering import COUNTS, Table, as_printed, decimals
 from experiments.store.record import provenance
 
 _FORMATS = {

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from functools import cache
 
-from experiments.store import outcomes as store
 from experiments.store.job import Job
+from experiments.tasks.dispatch import outcome
 from forest_closeness import Graph, UnavailableError, closeness
 from forest_closeness.runtime.jit import Array
 from instances import cache as instances
@@ -37,7 +37,7 @@ def load(name: str) -> Graph:
 @cache
 def truth(name: str, alpha: float = 1.0) -> Array:
     """The suite's ground truth if it is stored and current, otherwise the result of `exact`."""
-    stored = store.outcome(Job.of("truth", name, alpha=alpha))
-    if stored.status == "ok":
-        return stored.values()
+    stored = outcome(Job.of("truth", name, alpha=alpha))
+    if stored.status == "ok" and stored.result:
+        return stored.result.values()
     return closeness(load(name), "exact", alpha=alpha).diagonal

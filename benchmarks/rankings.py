@@ -2,8 +2,8 @@
 
 from analysis import published
 from analysis.metrics import kendall_tau
-from experiments.store import outcomes as store
 from experiments.store.job import Job
+from experiments.tasks.dispatch import outcome
 from forest_closeness import UnavailableError
 
 from .findings import Findings
@@ -15,9 +15,9 @@ _RUNS = {"ust": 0.05, "jlt-cpp": 0.1, "jlt-julia": 0.1, "jlt-julia-signs": 0.1}
 
 def _tau(method: str, name: str) -> float:
     """From the suite's run if it is stored and current, which has the same seed."""
-    stored, epsilon = store.outcome(Job.of(method, name, eps=_RUNS[method])), _RUNS[method]
-    if stored.status == "ok":
-        return kendall_tau(truth(name), stored.values())
+    stored, epsilon = outcome(Job.of(method, name, eps=_RUNS[method])), _RUNS[method]
+    if stored.status == "ok" and stored.result:
+        return kendall_tau(truth(name), stored.result.values())
     return kendall_tau(truth(name), measure_once(method, load(name), epsilon=epsilon).values)
 
 

@@ -32,7 +32,7 @@ def to_networkit(graph: Graph) -> Any:
     return converted
 
 
-@register("networkit", obstacle=_obstacle)
+@register("networkit", obstacle=_obstacle, uses=["epsilon"])
 def networkit(graph: Graph, parameters: Parameters) -> Estimate:
     """getDiagonal() + (n+2)/(n+1)^2. Converting the graph is not timed; augmenting it is.
 

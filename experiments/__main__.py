@@ -3,66 +3,92 @@
 import argparse
 import errno
 import os
+import re
 import sys
 
-from .launch.lifetime import die_with_parent
+from .launch.lifetime import die_with_parent, share_interrupts_with_make
+
+_COMMANDS = ["reproduce", "run", "compare", "figures", "instances", "status", "forget"]
+_AXES = ("eps", "alpha", "tol", "threads", "ranks", "k")
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m experiments")
-    parser.add_argument("command", choices=["reproduce", "run", "compare", "figures", "instances"])
-    for option in ("profile", "launcher", "queue", "method", "instance", "variant"):
+    parser.add_argument("command", choices=_COMMANDS)
+    for option in ("profile", "launcher", "queue", "method", "instance", "variant", "sweep"):
         parser.add_argument(f"--{option}")
-    for axis in ("eps", "alpha", "tol", "threads", "ranks", "k"):
+    for axis in _AXES:
         parser.add_argument(f"--{axis}")
     parser.add_argument("--timeout", type=float)
     parser.add_argument("--repetitions", type=int, default=3)
+    parser.add_argument("--unused", default="", help="the variables that make did not pass on")
     return parser
 
 
-def _dispatch(given: argparse.Namespace) -> int:
+def _dispatch(given: argparse.Namespace, notes: list[str]) -> int:
     from forest_closeness import InputError
-    from instances.catalogue import lookup
 
-    from .commands import running as commands
+    from .commands import comparing, drawing, keeping, running
+    from .commands.sweep import parse_sweep
     from .launch.launcher import Launcher
-    from .store.job import Job
 
+    axes = {axis: value for axis in _AXES if (value := vars(given)[axis])}
+    grid = parse_sweep(given.sweep, axes)
+    profile = given.profile or drawing.last_profile()
     if given.command == "figures":
-        return commands.figures(given.profile)
+        return drawing.figures(profile, given.alpha)
+    if given.command == "status":
+        return keeping.status(profile, given.alpha)
+    if given.command == "forget":
+        return keeping.forget(given.method, given.instance, grid)
     if given.command == "instances":
-        return commands.fetch(given.profile or "quick")
+        return running.fetch(given.profile or "quick")
     launcher = Launcher(given.launcher or "fork", given.queue, given.timeout)
+    if given.queue and launcher.name != "slurm":
+        running.warn(["QUEUE is not used without LAUNCHER=slurm"], notes)
     if given.command == "reproduce":
-        return commands.reproduce(given.profile or "quick", launcher, given.threads)
+        quick = given.profile or "quick"
+        return running.reproduce(quick, launcher, given.alpha, given.threads, notes)
     if given.command == "compare":
         if not given.variant:
             raise InputError("name the variant: make compare VARIANT=name")
-        profile = given.profile or commands.last_profile()
-        return commands.compare(given.variant, profile, launcher, given.repetitions)
+        return comparing.compare(given.variant, profile, launcher, grid, given.repetitions, notes)
     if not given.method or not given.instance:
         raise InputError("name both: make run METHOD=ust INSTANCE=douban EPS=0.1")
-    axes = {axis: vars(given)[axis] for axis in ("eps", "alpha", "tol", "threads", "ranks", "k")}
-    return commands.run_one(Job.of(given.method, lookup(given.instance).name, **axes), launcher)
+    return running.run(given.method, given.instance, grid, launcher, notes)
 
 
 def main() -> int:
-    if "MAKELEVEL" in os.environ:
-        die_with_parent()
-    given = _parser().parse_args([word for word in sys.argv[1:] if not word.endswith("=")])
-    from forest_closeness import ForestClosenessError
-
+    # The Makefile passes its variables under their own names, in capitals.
+    given = [word for word in sys.argv[1:] if not re.fullmatch(r"--\w+=", word)]
+    words = [re.sub(r"^--\w+", lambda name: name[0].lower(), word) for word in given]
     try:
-        return _dispatch(given)
+        if "MAKELEVEL" in os.environ:
+            die_with_parent()
+            share_interrupts_with_make()
+        return _main(words)
     except KeyboardInterrupt:
         print("interrupted; the same command continues from here", file=sys.stderr)
         return 130
+
+
+def _main(words: list[str]) -> int:
+    from forest_closeness import ForestClosenessError
+
+    given = _parser().parse_args(words)
+    # Warnings are given at once, and again at the end, where a long run's reader looks.
+    notes = [f"make {given.command} does not use {name}" for name in given.unused.split()]
+    try:
+        return _dispatch(given, notes)
     except ForestClosenessError as error:
         print(f"error: {error}", file=sys.stderr)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
         advice = "the disk is full; free some space, and the same command continues from here: "
         print(f"error: {advice * full}{error}", file=sys.stderr)
+    finally:
+        for note in notes:
+            print(f"warning: {note}", file=sys.stderr)
     return 2
 
 

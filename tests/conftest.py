@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -15,7 +16,16 @@ SHARED = ROOT.parent / "shared"
 def no_network(monkeypatch):
     monkeypatch.setenv("OFFLINE", "1")
     monkeypatch.delenv("FOREST_CLOSENESS_MIRROR", raising=False)
-    for name in ("MAKELEVEL", "MAKEFLAGS", "PROFILE", "LAUNCHER", "THREADS", "TIMEOUT"):
+    for name in (
+        "MAKELEVEL",
+        "MAKEFLAGS",
+        "PROFILE",
+        "LAUNCHER",
+        "THREADS",
+        "TIMEOUT",
+        "ALPHA",
+        "SWEEP",
+    ):
         monkeypatch.delenv(name, raising=False)
 
 
@@ -51,7 +61,7 @@ class Suite:
             (folder / "build" / name).symlink_to(ROOT / "build" / name)
 
     def copy(self, name):
-        ignored = shutil.ignore_patterns("cache", "downloads")
+        ignored = shutil.ignore_patterns("cache", "downloads", "mine.py")
         shutil.copytree(ROOT / name, self.folder / name, ignore=ignored)
 
     def start(self, *arguments, inside=(), **options):
@@ -94,6 +104,9 @@ class Suite:
 
     def record(self, run):
         return json.loads((self.folder / "output" / f"{run}.json").read_text())
+
+    def table(self, name, profile="tiny"):
+        return pd.read_csv(self.folder / "plots" / profile / f"{name}.csv")
 
     def results(self):
         """When each stored answer was written."""

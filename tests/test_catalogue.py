@@ -14,7 +14,7 @@ def test_every_graph_of_the_paper_has_a_source_a_credit_and_its_profile():
         ("paper", [*published.TABLE_1, "cora", "citeseer"]),
         ("large", published.LARGE),
     ]:
-        assert set(names) <= {job.instance for job in profile_jobs(profile)}
+        assert set(names) <= {job.instance for job in profile_jobs(profile)[0]}
         for entry in map(lookup, names):
             assert entry.paper_size and entry.sources()[0].url and "own" not in entry.attribution()
 
@@ -34,10 +34,11 @@ def test_quick_moves_to_generated_graphs_under_their_own_names():
     def why_missing(name):
         return None if name.startswith("generated") else "it is gone"
 
-    selection = select("quick", why_missing)
-    assert len(selection.jobs) == len(profile_jobs("quick")) and len(selection.missing) == 8
+    jobs = profile_jobs("quick")[0]
+    selection = select("quick", jobs, why_missing)
+    assert len(selection.jobs) == len(jobs) and len(selection.missing) == 8
     assert {lookup(name).role() for name in selection.instances()} == {"generated"}
-    assert not select("paper", why_missing).jobs
+    assert not select("paper", profile_jobs("paper")[0], why_missing).jobs
 
 
 @pytest.mark.parametrize(

@@ -18,11 +18,11 @@ def test_method_meets_the_contract(name, case):
     method = methods.find_method(name)
     if method.obstacle and (reason := method.obstacle()):
         pytest.skip(reason)
-    if name == "networkit" and (case.alpha != 1 or case.graph.weighted):
-        with pytest.raises(fc.UnavailableError, match="no alpha, weights"):
-            contract.violation(method, case)
-    else:
-        assert contract.violation(method, case) is None
+    try:
+        assert contract.examine(method, case)[0] is None
+    except fc.UnavailableError:
+        unsupported = name == "networkit" and (case.alpha != 1 or case.graph.weighted)
+        assert unsupported or name in methods.variant_names()
 
 
 def test_the_contracts_oracle_is_the_definition():
@@ -32,14 +32,37 @@ def test_the_contracts_oracle_is_the_definition():
 
 @pytest.mark.parametrize(
     ("offset", "kind", "complaint"),
-    [(0.2, "estimate", "error is 0.2"), (1e-6, "exact", "error"), (1e-3, "lower-bound", "exceeds")],
+    [
+        (0.2, "estimate", "error is 0.2"),
+        (1e-6, "exact", "error"),
+        (1e-3, "lower-bound", "exceeds"),
+        (-0.011, "guaranteed", "its guarantee allows 0.01"),
+    ],
 )
 def test_the_contract_catches_a_wrong_method(offset, kind, complaint):
     def wrong(graph, parameters):
         diagonal = contract.dense_diagonal(graph, parameters.alpha) + offset
-        return fc.Estimate(diagonal, fc.Accuracy(kind))
+        return fc.Estimate(diagonal, fc.Accuracy(kind, 0.01))
 
-    assert complaint in contract.violation(Method("wrong", wrong), CASES[3])
+    assert complaint in contract.examine(Method("wrong", wrong), CASES[3])[0]
+
+
+def test_a_loose_lower_bound_is_honest():
+    loose = fc.Estimate(np.zeros(5), fc.Accuracy("lower-bound"))
+    assert contract.examine(Method("loose", lambda *_: loose), CASES[1]) == (None, -1)
+
+
+def test_a_methods_options_are_its_plain_keywords():
+    def method(graph, parameters, depth: int = 2, scale: float = 1, fast=False, table=None): ...
+
+    options = Method("m", method).options
+    parsed = [
+        option.parse(text)
+        for option, text in zip(options.values(), ["3", "0.5", "true"], strict=True)
+    ]
+    assert parsed == [3, 0.5, True]
+    with pytest.raises(fc.InputError, match="depth must be int, not 'deep'"):
+        options["depth"].parse("deep")
 
 
 def test_a_method_must_return_one_finite_value_for_each_vertex():

@@ -2,13 +2,13 @@
 
 import contextlib
 import os
+import re
 import resource
 import signal
 import subprocess
 import sys
 import time
 
-import pandas as pd
 import psutil
 import pytest
 
@@ -37,9 +37,9 @@ def processes_in(suite):
 
 
 def held_launch(suite):
-    """Runs go by name, so `cg` has finished when `slow` is held, and `truth` is to come."""
+    """`truth` goes first, so it has finished when `slow` is held, and `ust` is to come."""
     suite.variant("slow", HOLD)
-    suite.tiny("{experiments: [cg, slow, truth], axes: []}", variants=["slow"])
+    suite.tiny("{experiments: [slow, truth, ust], axes: []}", variants=["slow"])
     suite.write("hold", "")
     launch = suite.start(
         "reproduce",
@@ -54,8 +54,13 @@ def held_launch(suite):
 
 @pytest.mark.parametrize(
     ("kill", "number"),
-    [(os.killpg, signal.SIGINT), (os.killpg, signal.SIGKILL), (os.kill, signal.SIGKILL)],
-    ids=["ctrl-c", "kill all", "kill make"],
+    [
+        (os.killpg, signal.SIGINT),
+        (os.killpg, signal.SIGKILL),
+        (os.kill, signal.SIGKILL),
+        (os.kill, signal.SIGINT),
+    ],
+    ids=["ctrl-c", "kill all", "kill make", "interrupt make"],
 )
 def test_a_killed_launch_leaves_no_process_and_is_continued(suite, kill, number):
     launch = held_launch(suite)
@@ -67,6 +72,18 @@ def test_a_killed_launch_leaves_no_process_and_is_continued(suite, kill, number)
     assert "1 of 3 runs are done" in suite.make("reproduce", "PROFILE=tiny")
     assert len(finished) == 1 and finished.items() < suite.results().items()
     assert suite.record("slow/tiny")["values_sha256"] == suite.record("truth/tiny")["values_sha256"]
+
+
+def test_a_launch_says_where_it_is_and_is_never_long_silent(suite):
+    suite.edit(
+        "experiments/launch/progress.py", "_SILENCE_SECONDS = 20.0", "_SILENCE_SECONDS = 0.2"
+    )
+    suite.tiny("{experiments: [truth], axes: []}", "{experiments: [ust]}")
+    output = suite.make("reproduce", "PROFILE=tiny")
+    assert re.search(r"\[1/2\] running truth/tiny; about \d+ s left", output)
+    assert re.search(r"\[2/2\] ust~eps:0.3/tiny has run for \d+ s; about \d+ s left", output)
+    assert re.search(r"\[2/2\] ust~eps:0.3/tiny: seconds .*kendall_tau 0.\d", output)
+    assert "Verdicts on the paper's claims" in output and "Table 1" in output
 
 
 def test_a_second_launch_is_refused(suite):
@@ -93,67 +110,13 @@ def test_broken_runs_stop_no_other_and_are_shown_as_such(suite):
     suite.edit("experiments.yml", "name: sleeps}", "name: sleeps, timeout: 2}")
     output = suite.make("reproduce", "PROFILE=tiny", succeeds=False)
     wait_until(lambda: not processes_in(suite))
+    listed = suite.make("status")
     shown = (suite.folder / "plots/tiny/beyond-the-paper.md").read_text()
     for name, (_, status) in faults.items():
         assert f"FAILED {name}/tiny: {status}" in output
+        assert f"failed: {name}/tiny: {status}" in listed
         assert f"| {name} (variant) | - | - | {status} |" in shown
     assert suite.record("ust/tiny")["status"] == "ok"
-
-
-def test_exactly_the_affected_runs_go_stale(suite):
-    def launched():
-        output = suite.make("reproduce", "PROFILE=tiny")
-        return [line.split()[2] for line in output.splitlines() if line.startswith("Launching")]
-
-    suite.variant("mine", EXACT)
-    suite.tiny("{experiments: [mine], axes: []}", "{experiments: [ust]}", variants=["mine"])
-    first = launched()
-    suite.edit("algorithms/variants/mine.py", "import os", '"""Prose."""\n# Why.\nimport os')
-    suite.edit("analysis/figures/plots.py", "dpi=130", "dpi=50")
-    assert len(first) == 2 and launched() == []
-
-    suite.edit("algorithms/variants/mine.py", "'exact'", "'cg'")
-    assert "its code has changed" in suite.make("figures")
-    runs = pd.read_csv(suite.folder / "plots/tiny/runs.csv").set_index("method")
-    assert runs["status"]["mine"] == "stale" and pd.isna(runs["seconds"]["mine"])
-    assert launched() == ["mine/tiny[0]"]
-
-    values = suite.folder / "output/ust~eps:0.3/tiny.npy"
-    whole = values.read_bytes()
-    values.write_bytes(whole[:-8])
-    assert launched() == first[1:] and values.read_bytes() == whole
-
-    suite.write("tiny.txt", "1 2\n")
-    assert launched() == first
-    assert list((suite.folder / "output/.stale").rglob("tiny.npy"))
-
-
-def test_a_change_in_the_library_reaches_exactly_the_methods_that_use_it(suite):
-    script = (
-        "from experiments.tasks import dispatch as tasks; print(*map(tasks.code_fingerprint, {!r}))"
-    )
-    names = ["ust", "ust-vr", "exact", "truncated", "networkit", "jlt-cpp", "truth", "neighbour"]
-
-    def fingerprints():
-        environment = {**os.environ, "PYTHONPATH": "algorithms"}
-        command = [sys.executable, "-c", script.format(names)]
-        return subprocess.check_output(command, cwd=suite.folder, env=environment).split()
-
-    suite.copy("algorithms/forest_closeness")
-    before = fingerprints()
-    for file, old, affected in [
-        (
-            "algorithms/forest_closeness/sampling/forests.py",
-            "0xA076",
-            ["ust", "ust-vr", "neighbour"],
-        ),
-        ("algorithms/forest_closeness/elimination/core.py", "= 192", ["exact", "truth"]),
-        ("competitors/jlt_cpp/jlt.cpp", "FCGRAPH1", ["jlt-cpp"]),
-    ]:
-        suite.edit(file, old, old[:-1] + "0")
-        after = fingerprints()
-        assert [n for n, a, b in zip(names, before, after, strict=True) if a != b] == affected
-        before = after
 
 
 def test_a_full_disk_gets_a_clear_error(suite):

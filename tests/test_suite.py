@@ -5,7 +5,6 @@ import re
 import subprocess
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import oracle
@@ -17,10 +16,6 @@ def smoke(tmp_path_factory):
     suite = Suite(tmp_path_factory.mktemp("smoke"))
     suite.make("reproduce", "PROFILE=smoke")
     return suite
-
-
-def table(suite, name, profile="smoke"):
-    return pd.read_csv(suite.folder / "plots" / profile / f"{name}.csv")
 
 
 def test_smoke_makes_every_table_and_figure_that_the_docs_map(smoke):
@@ -35,9 +30,9 @@ def test_smoke_makes_every_table_and_figure_that_the_docs_map(smoke):
 
 
 def test_smoke_borrows_nothing_from_the_paper(smoke):
-    first = table(smoke, "table1")
+    first = smoke.table("table1", "smoke")
     assert set(first["origin"]) == {"generated"} and first["paper UST KT"].isna().all()
-    assert set(table(smoke, "claims")["verdict"]) == {"not run"}
+    assert set(smoke.table("claims", "smoke")["verdict"]) == {"not run"}
 
 
 def test_the_report_needs_no_other_file(smoke):
@@ -53,7 +48,7 @@ def test_a_reported_error_is_that_of_the_stored_diagonal(smoke):
         adjacency = np.zeros((len(degrees),) * 2)
         adjacency[np.repeat(np.arange(len(degrees)), degrees), stored["indices"]] = 1
     values = np.load(smoke.folder / "output/ust~eps:0.4/smoke-power-law.npy")
-    row = table(smoke, "runs").query(
+    row = smoke.table("runs", "smoke").query(
         "method == 'ust' and eps == 0.4 and graph == 'smoke-power-law'"
     )
     error = np.abs(values - oracle.diagonal(adjacency))
@@ -76,7 +71,7 @@ def test_figures_redraws_without_running(smoke):
     before, first = smoke.results(), smoke.folder / "plots/smoke/table1.csv"
     drawn = first.read_text()
     first.unlink()
-    assert "Launching" not in smoke.make("figures")
+    assert "running" not in smoke.make("figures")
     assert first.read_text() == drawn and smoke.results() == before
 
 
@@ -91,23 +86,27 @@ def test_simex_works_at_the_root(smoke):
     assert record["status"] == "not run" and "OFFLINE is set" in record["reason"]
 
 
-def test_a_variant_is_one_file_and_reuses_the_baselines(suite):
-    suite.tiny("{experiments: [truth], axes: []}", "{experiments: [ust]}", eps=[0.01, 0.5])
-    suite.make("reproduce", "PROFILE=tiny")
-    baselines = suite.results()
-    example = (suite.folder / "algorithms/variants/neighbour.py").read_text()
-    suite.write("algorithms/variants/my_idea.py", example.replace('"neighbour"', '"my_idea"'))
-    assert "breaks it in 0" in suite.make("compare", "VARIANT=my_idea", "REPETITIONS=2")
-    assert baselines.items() < suite.results().items()
-    found = table(suite, "variants", "tiny")
-    assert set(found["runs"]) == {2} and found["speedup over UST"].notna().any()
-    assert "my_idea (variant)" in set(table(suite, "beyond-the-paper", "tiny")["method"])
+def test_what_a_target_or_method_does_not_use_is_named(suite):
+    suite.tiny()
+    output = suite.make("run", "METHOD=ust", "INSTANCE=tiny", "EPS=0.5", "TOL=0.01", "EPSILON=0.2")
+    ending = output.splitlines()[-2:]
+    assert "does not use EPSILON" in ending[0] and "ust does not use TOL" in ending[1]
+    assert {path.parent.name for path in suite.results()} == {"truth", "ust~eps:0.5"}
+    assert "does not use PROFILE" in suite.make("help", "PROFILE=paper")
 
 
-def test_a_wrong_variant_is_not_run(suite):
-    suite.variant("wrong", "return np.full(graph.n, 0.5)")
-    assert "FAILED, its error is" in suite.make("compare", "VARIANT=wrong", succeeds=False)
-    assert not suite.results()
+def test_the_report_opens_with_its_findings_and_folds_long_tables(smoke):
+    page = (smoke.folder / "plots/smoke/report.html").read_text()
+    order = [
+        "What was run",
+        "claims</h2>",
+        "<b>UST</b>",
+        'id="pareto"',
+        'id="figures"',
+        'id="tables"',
+    ]
+    assert sorted(order, key=page.index) == order and "JLT s / UST s" not in page
+    assert re.search(r'id="classification">.*?<details><summary>24 rows', page, re.S)
 
 
 def test_run_takes_a_users_own_graph_and_alpha(suite):
@@ -125,7 +124,7 @@ def test_run_takes_a_users_own_graph_and_alpha(suite):
         ("run METHOD=ust INSTANCE=smoke-grid EPS=2", "epsilon"),
         ("run METHOD=ust INSTANCE=douban", "Put download.tsv.douban.tar.bz2 into"),
         ("reproduce PROFILE=huge", "unknown profile"),
-        ("figures", "no current result"),
+        ("figures", "there is no result"),
     ],
 )
 def test_a_wrong_request_names_its_cause(suite, arguments, cause):

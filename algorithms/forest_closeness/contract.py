@@ -1,10 +1,12 @@
 """The method contract: a graph and parameters in, a diagonal and its accuracy out."""
 
+import inspect
 import math
 import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from .graph import Graph
 from .runtime.jit import Array
 
 DEFAULT_EPSILON = 0.1
+# The fields of `Parameters` that lie between 0 and 1, and that a method may have no use for.
+OPTIONAL = ("epsilon", "delta", "tol")
 # Beyond this, the products of two conductances that the methods form could overflow.
 _MAX_CONDUCTANCE = 1e60
 
@@ -45,7 +49,7 @@ class Parameters:
         if not isinstance(self.alpha, numbers.Real) or not 0 < self.alpha < math.inf:
             raise InputError(f"alpha must be a positive finite number, not {self.alpha!r}")
         object.__setattr__(self, "alpha", float(self.alpha))
-        for name in ("epsilon", "delta", "tol"):
+        for name in OPTIONAL:
             value = getattr(self, name)
             if value is None:
                 continue
@@ -124,7 +128,25 @@ class Estimate:
     peak_bytes: int | None = None
 
 
-MethodFunction = Callable[[Graph, Parameters], Estimate | Array]
+MethodFunction = Callable[..., Estimate | Array]
+_OPTION_TYPES = {kind.__name__: kind for kind in (bool, int, float, str)}
+
+
+class Option(NamedTuple):
+    """A keyword of a method's function, after the graph and the parameters."""
+
+    name: str
+    kind: type
+    default: Any
+
+    def parse(self, text: str) -> Any:
+        try:
+            if self.kind is bool:
+                return {"true": True, "1": True, "false": False, "0": False}[text.lower()]
+            return self.kind(text)
+        except (KeyError, ValueError):
+            wanted = self.kind.__name__
+            raise InputError(f"the option {self.name} must be {wanted}, not {text!r}") from None
 
 
 @dataclass(frozen=True)
@@ -133,20 +155,33 @@ class Method:
 
     `obstacle` returns why the method cannot run on this machine, or None if it can.
     `distributed` says that it shares its work among the ranks of `Parameters.comm`.
+    `uses` names the optional fields of `Parameters` that it heeds, or is None if it does not say.
     """
 
     name: str
     function: MethodFunction
     obstacle: Callable[[], str | None] | None = None
     distributed: bool = False
+    uses: tuple[str, ...] | None = None
 
-    def __call__(self, graph: Graph, parameters: Parameters) -> Estimate:
+    @cached_property
+    def options(self) -> dict[str, Option]:
+        """The keywords that have a default, and are annotated as or default to a plain value."""
+        found = {}
+        for keyword in list(inspect.signature(self.function).parameters.values())[2:]:
+            written = getattr(keyword.annotation, "__name__", str(keyword.annotation))
+            kind = _OPTION_TYPES.get(written.removesuffix(" | None"), type(keyword.default))
+            if keyword.default is not keyword.empty and kind in _OPTION_TYPES.values():
+                found[keyword.name] = Option(keyword.name, kind, keyword.default)
+        return found
+
+    def __call__(self, graph: Graph, parameters: Parameters, **options: Any) -> Estimate:
         if self.obstacle and (reason := self.obstacle()):
             raise UnavailableError(reason)
         if parameters.comm is not None and not self.distributed:
             raise InputError(f"{self.name} does not run under MPI; use ust or ust-vr")
         parameters.check_scale(graph)
-        answer = self.function(graph, parameters)
+        answer = self.function(graph, parameters, **options)
         if not isinstance(answer, Estimate):
             answer = Estimate(np.asarray(answer, dtype=np.float64))
         if np.shape(answer.diagonal) != (graph.n,) or not np.isfinite(answer.diagonal).all():

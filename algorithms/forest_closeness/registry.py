@@ -1,10 +1,11 @@
 """The one registry of methods: the library's, the competitors' and researchers' variants."""
 
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from .contract import Method, MethodFunction
+from .contract import OPTIONAL, Method, MethodFunction
 from .errors import InputError
 
 _methods: dict[str, Method] = {}
@@ -12,20 +13,36 @@ _Function = TypeVar("_Function", bound=MethodFunction)
 
 
 def register(
-    name: str, *, obstacle: Callable[[], str | None] | None = None, distributed: bool = False
+    name: str,
+    *,
+    obstacle: Callable[[], str | None] | None = None,
+    distributed: bool = False,
+    uses: Iterable[str] | None = None,
 ) -> Callable[[_Function], _Function]:
-    """Decorate a function (graph, parameters) -> diagonal or `Estimate` to make it a method."""
+    """Decorate a function (graph, parameters) -> diagonal or `Estimate` to make it a method.
+
+    Further keywords with defaults are its own options. `uses` lists which of "epsilon", "delta"
+    and "tol" it heeds.
+    """
+    heeded = (uses,) if isinstance(uses, str) else None if uses is None else tuple(uses)
+    if unknown := set(heeded or ()) - set(OPTIONAL):
+        raise InputError(f"uses may name {', '.join(OPTIONAL)}, but not {unknown.pop()!r}")
     if not re.fullmatch(r"[A-Za-z0-9][\w-]*", name, re.ASCII):
         raise InputError(f"the method name {name!r} may hold only letters, digits, - and _")
 
     def add(function: _Function) -> _Function:
-        owner = _methods[name].function.__module__ if name in _methods else function.__module__
-        if owner != function.__module__:
+        if name in _methods and _file(_methods[name].function) != _file(function):
+            owner = _methods[name].function.__module__
             raise InputError(f"the method name {name!r} is taken by {owner}")
-        _methods[name] = Method(name, function, obstacle, distributed)
+        _methods[name] = Method(name, function, obstacle, distributed, heeded)
         return function
 
     return add
+
+
+def _file(function: MethodFunction) -> str:
+    """One file may be imported under two names."""
+    return getattr(sys.modules.get(function.__module__), "__file__", None) or function.__module__
 
 
 def get_method(name: str) -> Method:

@@ -1,4 +1,4 @@
-"""Sun and Zhang's neighbour estimator (WWW 2024): the worked example of a variant."""
+"""A variant: a mean over random forests, after Sun and Zhang (WWW 2024)."""
 
 import math
 
@@ -8,10 +8,13 @@ import forest_closeness as fc
 
 
 @fc.register("neighbour")
-def neighbour(graph: fc.Graph, parameters: fc.Parameters) -> fc.Estimate:
-    """The mean of (1 + alpha w(v, root of v)) / (1 + alpha deg v) over random forests."""
-    epsilon = parameters.epsilon or 0.1
+def neighbour(graph: fc.Graph, parameters: fc.Parameters, effort: float = 1.0) -> fc.Estimate:
+    """The mean of (1 + alpha w(v, root of v)) / (1 + alpha deg v) over random forests.
+
+    `effort` is an option of its own: it scales the number of forests.
+    """
     # A sample's range is below 1, so this is Hoeffding's count for delta = 1 / (n + 1).
+    epsilon = (parameters.epsilon or 0.1) / math.sqrt(effort)
     forests = math.ceil(math.log(2 * graph.n * (graph.n + 1)) / (2 * epsilon**2))
     edges = graph.adjacency().tocoo()
     tails, heads = edges.row.astype(np.intp), edges.col

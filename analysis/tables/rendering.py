@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,6 +18,22 @@ _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[":
 _LATEX |= {character: "\\" + character for character in "&%$#_{}"}
 # LaTeX first sets a caption as one line, and stops with an error at about 3,000 characters.
 _CAPTION_CHARACTERS = 1000
+# The column that names the methods whose results in a row come from older code.
+OLDER = "older code"
+_OLDER_NOTE = f'The column "{OLDER}" names results from code that has changed since they ran.'
+# CSV keeps a column's short name, which programs may rely on. Readers get these words.
+_PLAIN_WORDS = [
+    (r"^JLT s / UST s$", "UST's speedup over JLT"),
+    (r"(?<= )s\b", "seconds"),
+    (r"\beps\b", "epsilon"),
+    (r"\bKT\b", "Kendall tau"),
+]
+
+
+def header(column: str) -> str:
+    for pattern, words in _PLAIN_WORDS:
+        column = re.sub(pattern, words, column)
+    return column
 
 
 @dataclass(frozen=True)
@@ -25,6 +42,21 @@ class Gap:
 
     status: str
     reason: str = ""
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A cell whose true value is ">" or "<" the one that was measured."""
+
+    value: float
+    relation: str
+
+    @classmethod
+    def of(cls, value: float, relation: str) -> "Bound | float":
+        return cls(value, relation) if relation else value
+
+    def __float__(self) -> float:
+        return float(self.value)
 
 
 def significant(value: float) -> str:
@@ -42,6 +74,15 @@ def as_printed(value: float) -> str:
     return f"{value:g}"
 
 
+def signed(value: float) -> str:
+    return "+" * bool(value > 0) + significant(value)
+
+
+COUNTS = dict.fromkeys(
+    ["vertices", "edges", "threads", "ranks", "graphs", "runs", "k"], decimals(0)
+)
+
+
 @dataclass
 class Table:
     """`formats` maps the end of a column's name to the way its numbers are shown."""
@@ -55,7 +96,8 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
-        return list(dict.fromkeys(column for row in self.rows for column in row))
+        names = dict.fromkeys(column for row in self.rows for column in row)
+        return sorted(names, key=lambda column: column == OLDER)
 
     def cells(self) -> list[list[str]]:
         return [
@@ -68,13 +110,17 @@ class Table:
     def all_notes(self) -> list[str]:
         gaps = [cell for row in self.rows for cell in row.values() if isinstance(cell, Gap)]
         reasons = [f"{gap.status.capitalize()}: {gap.reason}." for gap in gaps if gap.reason]
-        return list(dict.fromkeys([*self.notes, *reasons]))
+        return list(
+            dict.fromkeys([*self.notes, *reasons, *[_OLDER_NOTE] * (OLDER in self.columns)])
+        )
 
     def _cell(self, column: str, value: Any) -> str:
         if isinstance(value, Gap):
             return value.status
         if isinstance(value, str):
-            return " ".join(value.split())
+            return " ".join(value.split()) or "-"
+        if isinstance(value, Bound):
+            return f"{value.relation} {self._cell(column, value.value)}"
         if pd.isna(value):
             return "-"
         chosen = [show for ending, show in self.formats.items() if column.endswith(ending)]
@@ -87,24 +133,43 @@ class Table:
                 file.write(forms[suffix]())
 
     def csv(self) -> str:
-        """A gap is an empty cell, explained in the last column."""
+        """A gap is an empty cell and a bound is a number. The last column explains both."""
         rows = []
         for row in self.rows:
             gaps = {column: cell for column, cell in row.items() if isinstance(cell, Gap)}
             plain = {column: as_text(cell) for column, cell in row.items() if column not in gaps}
             why = [f"{c}: {g.status}" + f" ({g.reason})" * bool(g.reason) for c, g in gaps.items()]
+            for column, cell in row.items():
+                if isinstance(cell, Bound):
+                    plain[column] = cell.value
+                    why.append(f"{column}: the true value is {cell.relation} this")
             rows.append(plain | {"not measured": "; ".join(why)})
         frame = pd.DataFrame(rows, columns=[*self.columns, "not measured"])
         if not frame["not measured"].any():
             del frame["not measured"]
         return frame.to_csv(index=False, lineterminator="\n", float_format="%.15g")
 
+    def text(self, columns: list[str]) -> str:
+        """For a terminal: these columns, less the empty ones, under headers of several lines."""
+        blocks = []
+        for column in columns:
+            cells = [self._cell(column, row.get(column)) for row in self.rows]
+            if set(cells) - {"-"}:
+                width = max(map(len, [*cells, *header(column).split()]))
+                align = str.rjust if self.is_numeric(column) else str.ljust
+                lines = [*textwrap.wrap(header(column), width), "-" * width, *cells]
+                blocks.append([align(line, width) for line in lines])
+        height = max(map(len, blocks), default=0)
+        padded = [[" " * len(block[0])] * (height - len(block)) + block for block in blocks]
+        return "\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True))
+
     def markdown(self) -> str:
         def plain(text: str) -> str:
             return re.sub(r"[\\|*<\[]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
         rule = ["---:" if self.is_numeric(column) else "---" for column in self.columns]
-        lines = [list(map(plain, self.columns)), rule, *(map(plain, row) for row in self.cells())]
+        names = [plain(header(column)) for column in self.columns]
+        lines = [names, rule, *(map(plain, row) for row in self.cells())]
         grid = "\n".join("| " + " | ".join(line) + " |" for line in lines)
         parts = [
             f"### {plain(self.title)}",
@@ -138,7 +203,7 @@ class Table:
                 r"\begin{table}\centering",
                 r"\begin{adjustbox}{max width=\linewidth,max totalheight=0.8\textheight}",
                 rf"\begin{{tabular}}{{{alignment}}}\toprule",
-                line(self.columns) + r" \midrule",
+                line(list(map(header, self.columns))) + r" \midrule",
                 *map(line, self.cells()),
                 r"\bottomrule\end{tabular}\end{adjustbox}",
                 rf"\caption{{{plain(caption)}}}",

@@ -6,16 +6,14 @@ import pandas as pd
 
 from instances.catalogue import catalogue
 
-from .. import labels, metrics
-from .. import published as paper
-from .rendering import Gap, Table, as_printed, decimals
+from .. import labels, metrics, published
+from .rendering import COUNTS, Gap, Table, as_printed, decimals
 
 NAMES = (
     *("table1", "table2-large", "table3-group-time", "table4-time-by-epsilon"),
     *("error-by-epsilon", "speedup-threads", "speedup-ranks", "classification"),
 )
-COUNTS = dict.fromkeys(["vertices", "edges", "threads", "ranks", "graphs", "k"], decimals(0))
-_MACHINES = f"The paper's times are from another machine ({paper.MACHINE})."
+_MACHINES = f"The paper's times are from another machine ({published.MACHINE})."
 
 
 def all_tables(runs: pd.DataFrame, accuracy: pd.DataFrame) -> list[Table]:
@@ -32,8 +30,9 @@ def all_tables(runs: pd.DataFrame, accuracy: pd.DataFrame) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def graph_columns(graph: str, runs: pd.DataFrame) -> dict[str, Any]:
-    return {"graph": graph, "origin": labels.origin(graph, runs)}
+def _theirs(values: dict[str, Any], runs: pd.DataFrame) -> dict[str, Any]:
+    """The paper's columns. Its alpha is 1, so they stand beside no other."""
+    return values if (runs["alpha"] == 1).all() else {}
 
 
 def _best(runs: pd.DataFrame, name: str) -> dict[str, Any]:
@@ -48,30 +47,30 @@ def _best(runs: pd.DataFrame, name: str) -> dict[str, Any]:
 
 
 def ranking(runs: pd.DataFrame) -> Table:
-    single = metrics.sequential(runs)
-    single = single[single["method"].isin(labels.PAPER_METHODS)]
+    single = metrics.sequential(metrics.within_the_papers_grid(runs))
     rows, notes = [], []
     for graph in metrics.graphs_of(runs[runs["method"] == "truth"]):
         own = single[single["graph"] == graph]
-        rivals = own[own["method"].isin(labels.JLT)]
+        rivals = own[own["method"].isin(metrics.JLT)]
         ust, jlt = (metrics.best_run(part) for part in (own[own["method"] == "ust"], rivals))
-        row = graph_columns(graph, runs) | labels.size(graph, runs)
+        row = labels.graph_columns(graph, runs) | labels.size(graph, runs)
         row |= _best(own[own["method"] == "ust"], "UST")
-        row |= {"JLT": None if jlt is None else labels.style(jlt["method"]).label}
+        row |= {"JLT": None if jlt is None else labels.name(jlt["method"])}
         row |= _best(rivals, "JLT")
         row["JLT s / UST s"] = (
             None if ust is None or jlt is None else jlt["seconds"] / ust["seconds"]
         )
         row |= _best(own[own["method"] == "networkit"], "NetworKit")
         names = ["paper UST s", "paper JLT s", "paper UST KT", "paper JLT KT"]
-        rows.append(row | dict(zip(names, paper.TABLE_1.get(graph, [None] * 4), strict=True)))
+        theirs = dict(zip(names, published.TABLE_1.get(graph, [None] * 4), strict=True))
+        rows.append(row | _theirs(theirs, runs) | labels.age(own))
         for _, run in own[own["status"] != "ok"].iterrows():
             notes.append(f"{run['status'].capitalize()}: {labels.gap(run).reason}.")
     caption = (
-        "Seconds on one core and Kendall's tau-b (KT) of each method's best run: the highest KT to "
-        "two decimals, then the fastest. JLT is the better of its two implementations. UST is this "
-        "project's implementation, NetworKit the authors'; at equal epsilon they draw the same "
-        f"number of trees. {_MACHINES}"
+        "Seconds on one core and Kendall's tau-b of each method's best run in the paper's range of "
+        "epsilon: the highest tau to two decimals, then the fastest. JLT is the better of its two "
+        "implementations. UST is this project's implementation, NetworKit the authors'; at equal "
+        f"epsilon they draw the same number of trees. {_MACHINES}"
     )
     formats = {"eps": as_printed, "KT": decimals(2), **COUNTS}
     formats = dict.fromkeys(["paper UST s", "paper JLT s"], decimals(1)) | formats
@@ -81,38 +80,42 @@ def ranking(runs: pd.DataFrame) -> Table:
 
 
 def large_networks(runs: pd.DataFrame) -> Table:
-    """The large networks if any ran; otherwise whichever graphs ran under MPI."""
-    setting = metrics.in_paper_setting(runs)
+    """The paper's large networks, or else one row that says that none ran."""
+    setting = metrics.by_setting(runs[runs["tol"].isna() & runs["k"].isna()])
     large = [graph for graph in metrics.graphs_of(runs) if "large" in catalogue()[graph].profiles]
     rows = []
-    for graph in large or metrics.graphs_of(setting[setting["ranks"] > 1]):
+    for graph in large:
         own = setting[setting["graph"] == graph]
-        row = graph_columns(graph, runs) | labels.size(graph, runs)
-        for epsilon in paper.LARGE_EPSILONS:
+        row = labels.graph_columns(graph, runs) | labels.size(graph, runs)
+        for epsilon in published.LARGE_EPSILONS:
             ust = own[(own["method"] == "ust") & (own["eps"] == epsilon)]
             ust = ust.assign(width=ust["ranks"] * ust["threads"] * (ust["status"] == "ok"))
             widest = ust.sort_values("width", ascending=False).head(1)
             row[f"UST s, eps {epsilon}"] = labels.measured(widest, "seconds")
             shape = [f"{r.ranks:.0f} x {r.threads:.0f}" for r in widest.itertuples() if r.width]
             row[f"ranks x threads, eps {epsilon}"] = shape[0] if shape else None
-        row["auto s"] = labels.measured(own[own["method"] == "auto"], "seconds")
-        theirs = zip(paper.LARGE_EPSILONS, paper.LARGE.get(graph, (None, None)), strict=True)
-        rows.append(row | {f"paper, eps {epsilon}, 16 x 24, s": value for epsilon, value in theirs})
+        default = own[(own["method"] == "auto") & own["eps"].isna()]
+        row["auto s"] = labels.measured(default, "seconds")
+        theirs = zip(published.LARGE_EPSILONS, published.LARGE.get(graph, (None,) * 2), strict=True)
+        row |= _theirs({f"paper, eps {eps}, 16 x 24, s": value for eps, value in theirs}, runs)
+        rows.append(row | labels.age(own))
+    if not large:
+        reason = "they are in the profile large, which make reproduce PROFILE=large runs"
+        rows = [{"graph": f"the paper's {len(published.LARGE)}", "UST s": Gap("not run", reason)}]
     caption = f"Seconds on the most cores that ran. auto is not a method of the paper. {_MACHINES}"
-    notes = [] if large else ["None of these is one of the paper's large networks."]
     formats = {"24, s": decimals(1), **COUNTS}
-    return Table("table2-large", "Table 2: large networks", caption, rows, formats, notes)
+    return Table("table2-large", "Table 2: large networks", caption, rows, formats)
 
 
 def group_times(runs: pd.DataFrame) -> Table:
-    setting = metrics.in_paper_setting(runs[runs["method"].isin(["group", "group-dense"])])
+    setting = metrics.by_setting(runs[runs["method"].isin(["group", "group-dense"])])
     rows = []
     for graph in metrics.graphs_of(setting):
         for (k, threads), pair in setting[setting["graph"] == graph].groupby(["k", "threads"]):
             ours, dense = (pair[pair["method"] == name] for name in ("group", "group-dense"))
             fast, slow = labels.measured(ours, "seconds"), labels.measured(dense, "seconds")
             both = isinstance(fast, float) and isinstance(slow, float)
-            row = graph_columns(graph, runs) | {"k": k, "threads": threads}
+            row = labels.graph_columns(graph, runs) | {"k": k, "threads": threads}
             row |= {
                 "greedy s": fast,
                 "dense greedy s": slow,
@@ -121,22 +124,25 @@ def group_times(runs: pd.DataFrame) -> Table:
             row["greedy is"] = labels.measured(ours, "used")
             row["farness"] = labels.measured(ours, "farness")
             row["dense farness"] = labels.measured(dense, "farness")
-            rows.append(row | {"paper s": paper.GROUP_SECONDS.get(graph, {}).get(k)})
+            row |= _theirs({"paper s": published.GROUP_SECONDS.get(graph, {}).get(k)}, runs)
+            rows.append(row | labels.age(pair))
     caption = f"The dense greedy is the paper's Algorithm 2, on BLAS. {_MACHINES}"
     formats = {"farness": decimals(4), "paper s": decimals(1), **COUNTS}
     return Table("table3-group-time", "Table 3: time to choose a group", caption, rows, formats)
 
 
 def time_by_epsilon(runs: pd.DataFrame) -> Table:
-    single = metrics.sequential(runs)
-    ust = single[single["method"] == "ust"].dropna(subset="eps")
+    ust = metrics.sequential(metrics.of_the_paper(runs[runs["method"] == "ust"]))
     rows = []
     for graph in metrics.graphs_of(ust):
-        own, row = ust[ust["graph"] == graph], graph_columns(graph, runs)
+        own, row = ust[ust["graph"] == graph], labels.graph_columns(graph, runs)
         for epsilon in sorted(set(ust["eps"])):
             row[f"eps {epsilon:g}"] = labels.measured(own[own["eps"] == epsilon], "seconds")
-        theirs = zip(paper.EPSILONS, paper.TIME_BY_EPSILON.get(graph, [None] * 6), strict=True)
-        rows.append(row | {f"eps {epsilon:g}, paper": value for epsilon, value in theirs})
+        theirs = zip(
+            published.EPSILONS, published.TIME_BY_EPSILON.get(graph, [None] * 6), strict=True
+        )
+        row |= _theirs({f"eps {epsilon:g}, paper": value for epsilon, value in theirs}, runs)
+        rows.append(row | labels.age(own))
     title, caption = "Table 4: time of UST by epsilon", f"Seconds on one core. {_MACHINES}"
     return Table("table4-time-by-epsilon", title, caption, rows, {"paper": decimals(1)})
 
@@ -145,8 +151,8 @@ def error_by_epsilon(runs: pd.DataFrame) -> Table:
     summary = metrics.over_graphs(runs)
     rows = [
         {
-            "kind": run.kind,
-            "method": labels.style(run.method).label,
+            "panel": run.family,
+            "method": labels.name(run.method),
             "eps": run.eps,
             "graphs": run.graphs,
             "seconds": run.seconds,
@@ -154,10 +160,11 @@ def error_by_epsilon(runs: pd.DataFrame) -> Table:
             "mean error": run.mean_error,
             "in the figures": "yes" if run.complete else "no: a graph is missing",
         }
-        for run in summary[summary["method"].isin(labels.PAPER_METHODS)].itertuples()
+        | ({labels.OLDER: labels.name(run.method)} if run.older else {})
+        for run in summary.itertuples()
     ]
     caption = (
-        "Over the graphs of a kind: the geometric mean of the times on one core, the largest "
+        "Over the graphs of a panel: the geometric mean of the times on one core, the largest "
         "absolute error of any diagonal entry, and the mean of the graphs' mean absolute errors."
     )
     title = "Numbers of Figures 1 and 4: error and time"
@@ -169,10 +176,10 @@ def speedups(runs: pd.DataFrame, axis: str) -> Table:
     other = "ranks" if axis == "threads" else "threads"
     for graph in metrics.graphs_of(paired):
         for (epsilon, fixed), own in paired[paired["graph"] == graph].groupby(["eps", other]):
-            row = graph_columns(graph, runs) | {"eps": epsilon, other: fixed}
+            row = labels.graph_columns(graph, runs) | {"eps": epsilon, other: fixed}
             for count, run in own.groupby(axis):
                 row[f"speedup on {count:.0f}"] = labels.measured(run, "speedup")
-            rows.append(row)
+            rows.append(row | labels.age(own))
     title = f"Numbers of Figure {5 if axis == 'threads' else 3}: speedup of UST by {axis}"
     caption = f"Against the same run with the number of {axis} at one."
     return Table(f"speedup-{axis}", title, caption, rows, {"eps": as_printed, **COUNTS})
@@ -181,14 +188,15 @@ def speedups(runs: pd.DataFrame, axis: str) -> Table:
 def classification(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Table:
     rows = []
     for graph in metrics.graphs_of(runs[runs["method"] == "classify"]):
+        launched = runs[(runs["graph"] == graph) & (runs["method"] == "classify")]
         for k, own in accuracy[accuracy["graph"] == graph].groupby("k"):
             by_strategy = own.set_index("strategy")
-            row = graph_columns(graph, runs) | {"k": k} | by_strategy["accuracy"].to_dict()
-            rows.append(row | {"deviation of random": by_strategy["deviation"]["random"]})
-        broken = runs[(runs["graph"] == graph) & (runs["method"] == "classify")]
-        for _, run in broken[broken["status"] != "ok"].iterrows():
+            row = labels.graph_columns(graph, runs) | {"k": k} | by_strategy["accuracy"].to_dict()
+            row["deviation of random"] = by_strategy["deviation"]["random"]
+            rows.append(row | labels.age(launched))
+        for _, run in launched[launched["status"] != "ok"].iterrows():
             gaps = dict.fromkeys(labels.STRATEGIES, labels.gap(run))
-            rows.append(graph_columns(graph, runs) | {"k": run["k"]} | gaps)
+            rows.append(labels.graph_columns(graph, runs) | {"k": run["k"]} | gaps)
     caption = (
         "Accuracy of label propagation (normalised Laplacian, 0.85) on the vertices outside a "
         "training set of k; unreached vertices count as wrong. Random is the mean of 10 sets. "

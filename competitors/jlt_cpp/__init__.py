@@ -38,13 +38,13 @@ def _estimate(graph: Graph, parameters: Parameters, setting: jlt.Setting) -> Est
     return jlt.estimate(graph, parameters, setting, program)
 
 
-@register("jlt-cpp", obstacle=_obstacle)
+@register("jlt-cpp", obstacle=_obstacle, uses=["epsilon"])
 def jlt_cpp(graph: Graph, parameters: Parameters) -> Estimate:
     """The paper's JLT, on Eigen's conjugate gradients with the diagonal preconditioner."""
     return _estimate(graph, parameters, jlt.PAPER)
 
 
-@register("jlt-cpp-signs", obstacle=_obstacle)
+@register("jlt-cpp-signs", obstacle=_obstacle, uses=["epsilon"])
 def jlt_cpp_signs(graph: Graph, parameters: Parameters) -> Estimate:
     """The same with sign vectors: a stronger baseline than the paper's."""
     return _estimate(graph, parameters, jlt.SIGNS)

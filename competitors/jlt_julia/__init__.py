@@ -94,13 +94,13 @@ def _estimate(graph: Graph, parameters: Parameters, setting: jlt.Setting) -> Est
     return jlt.estimate(graph, parameters, setting, program)
 
 
-@register("jlt-julia", obstacle=_obstacle)
+@register("jlt-julia", obstacle=_obstacle, uses=["epsilon"])
 def jlt_julia(graph: Graph, parameters: Parameters) -> Estimate:
     """The paper's JLT, on conjugate gradients with the approximate Cholesky preconditioner."""
     return _estimate(graph, parameters, jlt.PAPER)
 
 
-@register("jlt-julia-signs", obstacle=_obstacle)
+@register("jlt-julia-signs", obstacle=_obstacle, uses=["epsilon"])
 def jlt_julia_signs(graph: Graph, parameters: Parameters) -> Estimate:
     """The same with sign vectors: a stronger baseline than the paper's."""
     return _estimate(graph, parameters, jlt.SIGNS)

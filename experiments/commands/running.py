@@ -1,99 +1,102 @@
-"""What the make targets do."""
+"""`make reproduce`, `make run` and `make instances`."""
 
 import sys
 from dataclasses import replace
 
-from forest_closeness import InputError, UnavailableError
+from analysis.metrics import errors
+from forest_closeness import UnavailableError
 from instances import cache
 from instances.catalogue import catalogue, lookup
 
 from ..launch import locks
 from ..launch.launcher import Launcher
 from ..launch.profile import Selection, profile_jobs, select
-from ..store import outcomes as store
-from ..store.job import OUTPUT, ROOT, Job
-from ..tasks import contract
-from ..tasks.dispatch import validate
-from ..tasks.methods import COMPETITORS, TASKS, find_method, variant_names
+from ..store.job import ROOT, Job
+from ..store.outcomes import FAILURES, Outcome
+from ..tasks import dispatch
+from ..tasks.methods import COMPETITORS, TASKS
+from ..tasks.settings import canonical_jobs
+from . import drawing
+from .sweep import Grid
 
-_LAST_PROFILE = OUTPUT / "last-profile"
-_VARIANT_EPSILONS = (0.05, 0.1, 0.2, 0.4)
 
-
-def reproduce(profile: str, launcher: Launcher, threads: str | None) -> int:
+def reproduce(
+    profile: str, launcher: Launcher, alpha: str | None, threads: str | None, notes: list[str]
+) -> int:
     with locks.sole_launch(launcher.name == "fork"):
-        selection = _fetch(profile)
+        selection = prepare(profile, alpha, notes)
         jobs = [_with_threads(job, threads) for job in selection.jobs]
-        return _launch_and_draw(replace(selection, jobs=jobs), launcher)
+        return launch_and_draw(replace(selection, jobs=sorted(set(jobs))), launcher)
 
 
-def run_one(job: Job, launcher: Launcher) -> int:
-    """Run one job, and its ground truth if it is a method's, and print how it did."""
-    from analysis.metrics import run_frame
-
-    validate(job)
-    truth = [] if job.experiment in TASKS else [_truth_for(job)]
-    if "large" in lookup(job.instance).profiles:
-        truth = []
+def run(method: str, instance: str, grid: Grid, launcher: Launcher, notes: list[str]) -> int:
+    """Run one experiment at each setting, with its ground truth, and print how it did."""
+    entry = lookup(instance)
+    jobs, unused = canonical_jobs(Job.of(method, entry.name, **setting) for setting in grid)
+    for job in jobs:
+        dispatch.validate(job)
+    warn(unused, notes)
+    scored = method not in TASKS and "large" not in entry.profiles
+    truths = sorted({_truth_for(job) for job in jobs if scored})
     with locks.sole_launch(launcher.name == "fork"):
-        if reason := _try_to_fetch(job.instance):
-            raise UnavailableError(f"{job.instance} is not available: {reason}")
-        launcher.launch([job, *truth])
-    outcomes = [store.outcome(each) for each in (job, *truth)]
-    row = run_frame(outcomes).iloc[0]
-    if row["status"] == "ok":
-        figures = row[["seconds", "max_error", "mean_error", "kendall_tau"]].dropna()
-        print(f"{job}: " + ", ".join(f"{name} {value:.4g}" for name, value in figures.items()))
-        print(f"record: {job.output('json').relative_to(ROOT)}")
-    return max(_report(outcomes), int(row["status"] != "ok"))
-
-
-def compare(variant: str, profile: str, launcher: Launcher, repetitions: int) -> int:
-    """Check a variant's contract, run it on the profile's graphs, and redraw with it."""
-    if variant not in variant_names():
-        known = ", ".join(variant_names())
-        raise InputError(
-            f"there is no file algorithms/variants/{variant}.py; the variants: {known}"
-        )
-    if repetitions < 1:
-        raise InputError("REPETITIONS must be at least 1")
-    if not _meets_contract(variant):
-        return 1
-    with locks.sole_launch(launcher.name == "fork"):
-        selection = _fetch(profile)
-        own = [
-            Job.of(variant, job.instance, repetition, eps=epsilon)
-            for job in selection.jobs
-            if job.experiment == "truth"
-            for epsilon in _VARIANT_EPSILONS
-            for repetition in range(repetitions)
-        ]
-        if not own:
-            raise InputError(f"the profile {profile} has no ground truth to compare with")
-        status = _launch_and_draw(replace(selection, jobs=[*selection.jobs, *own]), launcher)
-    print((ROOT / "plots" / profile / "variants.md").read_text(encoding="utf-8"))
-    return status
-
-
-def figures(profile: str | None) -> int:
-    """Redraw from the stored runs. Nothing is fetched or run."""
-    profile = profile or last_profile()
-    stored = {job.instance for job in store.stored_jobs()}
-
-    def why_missing(name: str) -> str | None:
-        return None if name in stored or cache.describe(name) else cache.why_missing(name)
-
-    _report(_draw(select(profile, why_missing)))
-    return 0
+        if reason := _try_to_fetch(entry.name):
+            raise UnavailableError(f"{entry.name} is not available: {reason}")
+        launcher.launch([*jobs, *truths], _describe)
+    outcomes = [dispatch.outcome(job) for job in (*jobs, *truths)]
+    done = [outcome.job for outcome in outcomes[: len(jobs)] if outcome.status == "ok"]
+    for job in done:
+        print(f"{job}: {_describe(job)}\nrecord: {job.output('json').relative_to(ROOT)}")
+    return max(_report(outcomes), int(done != jobs))
 
 
 def fetch(profile: str) -> int:
     with locks.sole_launch(local=False):
-        return int(bool(_fetch(profile).missing))
+        return int(bool(prepare(profile, None, []).missing))
 
 
-def last_profile() -> str:
-    return _LAST_PROFILE.read_text().strip() if _LAST_PROFILE.exists() else "quick"
+def warn(lines: list[str], notes: list[str]) -> None:
+    for line in lines:
+        print(f"warning: {line}", file=sys.stderr, flush=True)
+    notes += lines
+
+
+def prepare(profile: str, alpha: str | None, notes: list[str]) -> Selection:
+    """Check the profile's jobs, and fetch its graphs."""
+    jobs, unused = profile_jobs(profile, alpha)
+    for job in jobs:
+        dispatch.validate(job)
+    warn(unused, notes)
+    selection = select(profile, jobs, _try_to_fetch)
+    stand_ins = {catalogue()[name].replaces: name for name in selection.instances()}
+    for name, reason in selection.missing.items():
+        instead = (
+            f" The generated graph {stand_ins[name]} runs instead." if name in stand_ins else ""
+        )
+        print(f"{name} is not available: {reason}.{instead}", flush=True)
+    if not selection.jobs:
+        raise UnavailableError(f"none of the graphs of the profile {profile} is available")
+    return selection
+
+
+def launch_and_draw(selection: Selection, launcher: Launcher, variant: str | None = None) -> int:
+    drawing.remember_profile(selection.name)
+    launcher.launch(selection.jobs, _describe)
+    outcomes = [dispatch.outcome(job) for job in selection.jobs]
+    status = _report(outcomes)
+    if any(outcome.result for outcome in outcomes):
+        drawing.draw_and_summarise(selection, variant)
+    return status
+
+
+def _describe(job: Job) -> str:
+    outcome = dispatch.outcome(job)
+    if outcome.status != "ok" or not outcome.result:
+        return f"{outcome.status}: {outcome.reason}"
+    figures = {"seconds": outcome.result.record["seconds"]}
+    if job.experiment not in TASKS and (truth := dispatch.outcome(_truth_for(job)).result):
+        found = errors(truth.values(), outcome.result.values())
+        figures |= {name: found[name] for name in ("max_error", "mean_error", "kendall_tau")}
+    return ", ".join(f"{name} {value:.4g}" for name, value in figures.items())
 
 
 def _truth_for(job: Job) -> Job:
@@ -103,8 +106,7 @@ def _truth_for(job: Job) -> Job:
 def _with_threads(job: Job, threads: str | None) -> Job:
     if not threads or job.experiment == "truth" or job.settings["threads"] > 1:
         return job
-    settings = {axis: value for axis, value in job.settings.items() if axis != "seed"}
-    return Job.of(job.experiment, job.instance, job.repetition, **settings | {"threads": threads})
+    return job.changed(threads=threads)
 
 
 def _try_to_fetch(name: str) -> str | None:
@@ -119,80 +121,20 @@ def _try_to_fetch(name: str) -> str | None:
     return None
 
 
-def _fetch(profile: str) -> Selection:
-    for job in profile_jobs(profile):
-        validate(job)
-    selection = select(profile, _try_to_fetch)
-    stand_ins = {catalogue()[name].replaces: name for name in selection.instances()}
-    for name, reason in selection.missing.items():
-        instead = (
-            f" The generated graph {stand_ins[name]} runs instead." if name in stand_ins else ""
-        )
-        print(f"{name} is not available: {reason}.{instead}", flush=True)
-    if not selection.jobs:
-        raise UnavailableError(f"none of the graphs of the profile {profile} is available")
-    return selection
-
-
-def _meets_contract(variant: str) -> bool:
-    method, passed, broken = find_method(variant), 0, 0
-    for case in contract.cases():
-        try:
-            fault = contract.violation(method, case)
-        except UnavailableError as refusal:
-            print(f"contract, {case.name}: declined ({refusal})")
-            continue
-        except InputError as error:
-            fault = str(error)
-        if fault:
-            print(f"contract, {case.name}: FAILED, {fault}", file=sys.stderr)
-        passed, broken = passed + (not fault), broken + bool(fault)
-    print(f"{variant} meets the contract in {passed} cases and breaks it in {broken}", flush=True)
-    return passed > 0 and not broken
-
-
-def _launch_and_draw(selection: Selection, launcher: Launcher) -> int:
-    OUTPUT.mkdir(exist_ok=True)
-    _LAST_PROFILE.write_text(selection.name)
-    launcher.launch(selection.jobs)
-    outcomes = [store.outcome(job) for job in selection.jobs]
-    if any(outcome.status == "ok" for outcome in outcomes):
-        _draw(selection)
-    return _report(outcomes)
-
-
-def _draw(selection: Selection) -> list[store.Outcome]:
-    """Runs from `make run` and `make compare` on the profile's graphs are drawn too."""
-    from analysis import draw_all
-
-    graphs = selection.instances()
-    extra = [job for job in store.stored_jobs() if job.instance in graphs]
-    outcomes = [store.outcome(job) for job in sorted({*selection.jobs, *extra})]
-    if not any(outcome.status == "ok" for outcome in outcomes):
-        raise InputError(
-            f"there is no current result for the profile {selection.name}; "
-            f"run `make reproduce PROFILE={selection.name}`"
-        )
-    folder = ROOT / "plots" / selection.name
-    draw_all(selection.name, outcomes, selection.missing, folder)
-    print(f"tables and figures: {(folder / 'report.html').relative_to(ROOT)}", flush=True)
-    return outcomes
-
-
-def _report(outcomes: list[store.Outcome]) -> int:
+def _report(outcomes: list[Outcome]) -> int:
     """Name each run without a result. A competitor that passes its time limit is a finding."""
     failed = 0
     grouped: dict[tuple[str, str], list[Job]] = {}
     for outcome in outcomes:
         job, status = outcome.job, outcome.status
         cut_off = status == "timed out" and job.experiment not in COMPETITORS
-        if status in store.FAILURES or cut_off:
+        if status in FAILURES or cut_off:
             log = job.aux("stderr")
             see = f" (see {log.relative_to(ROOT)})" if log.exists() else ""
             print(f"FAILED {job}: {status}: {outcome.reason}{see}", file=sys.stderr)
         elif status != "ok":
             grouped.setdefault((status, outcome.reason), []).append(job)
-        failed += cut_off or status in (*store.FAILURES, "pending", "stale")
+        failed += cut_off or status in (*FAILURES, "pending", "stale", "older")
     for (status, reason), jobs in grouped.items():
         more = f" and {len(jobs) - 3} more" if len(jobs) > 3 else ""
         print(f"{status}: {', '.join(map(str, jobs[:3]))}{more}: {reason}", file=sys.stderr)

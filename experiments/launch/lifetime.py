@@ -3,11 +3,15 @@
 This module imports nothing heavy: it must take effect as soon as a process starts.
 """
 
+import contextlib
 import ctypes
 import os
 import resource
 import signal
 import sys
+import threading
+import time
+from pathlib import Path
 
 _PR_SET_PDEATHSIG = 1
 
@@ -19,6 +23,35 @@ def die_with_parent() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if os.getppid() != parent:
             os._exit(1)
+
+
+def share_interrupts_with_make() -> None:
+    """Take a SIGINT that was sent to make alone as our own, and each interrupt only once.
+
+    make passes it on to no one: it drops its handler and waits for its children. Linux shows
+    which signals a process handles.
+    """
+    status = Path(f"/proc/{os.getppid()}/status")
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN or not status.exists():
+        return
+
+    def make_was_interrupted() -> bool:
+        facts = dict(line.split(":", 1) for line in status.read_text().splitlines())
+        heeded = int(facts["SigCgt"], 16) | int(facts["SigIgn"], 16)
+        return facts["Name"].strip() in ("make", "gmake") and not heeded >> (signal.SIGINT - 1) & 1
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGINT, lambda *_: None)
+        raise KeyboardInterrupt
+
+    def watch() -> None:
+        with contextlib.suppress(OSError):
+            while not make_was_interrupted():
+                time.sleep(0.2)
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+
+    signal.signal(signal.SIGINT, interrupt)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def take_children_along() -> None:

@@ -1,5 +1,6 @@
 """Expand a profile into jobs, through SimExPal's own matrix."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +12,8 @@ from forest_closeness import InputError
 from instances.catalogue import Entry, catalogue, lookup
 
 from ..store.job import ROOT, Job
+from ..tasks.methods import variant_names
+from ..tasks.settings import canonical_jobs
 
 PROFILES = ROOT / "experiments" / "profiles"
 
@@ -39,7 +42,28 @@ def root_suite() -> dict[str, Any]:
         raise InputError("experiments.yml: " + " ".join(str(error).split())) from None
 
 
-def profile_jobs(name: str) -> list[Job]:
+def profile_jobs(
+    name: str, alpha: str | None = None, lenient: bool = False
+) -> tuple[list[Job], list[str]]:
+    """The profile's jobs, and a line on each setting that a method does not use.
+
+    If `lenient`, the jobs of a variant that is gone or broken stay as they are written.
+    """
+    jobs, notes = [], []
+    written = (job.changed(alpha=alpha) if alpha else job for job in _written_jobs(name))
+    for _, group in itertools.groupby(sorted(written), lambda job: job.experiment):
+        alike = list(group)
+        try:
+            alike, unused = canonical_jobs(alike)
+            notes += unused
+        except InputError:
+            if not lenient:
+                raise
+        jobs += alike
+    return jobs, notes
+
+
+def _written_jobs(name: str) -> list[Job]:
     """`quick` is experiments.yml. Any profile also gets the graphs that the catalogue gives it."""
     if name not in profile_names():
         raise InputError(f"unknown profile {name!r}; choose from {', '.join(profile_names())}")
@@ -52,6 +76,14 @@ def profile_jobs(name: str) -> list[Job]:
         for entry in catalogue().values()
         if name in entry.profiles and entry.name not in listed
     ]
+    # A profile may name a variant without a stanza of its own.
+    named = {
+        e
+        for part in suite.get("matrix", {}).get("include", ())
+        for e in part.get("experiments", ())
+    }
+    added = named & set(variant_names()) - {stanza["name"] for stanza in suite["experiments"]}
+    suite["experiments"] += [suite["experiments"][0] | {"name": name} for name in sorted(added)]
     try:
         runs = list(Config(str(ROOT), suite).discover_all_runs())
     except RuntimeError as error:
@@ -73,9 +105,8 @@ def _instance_sets(entry: Entry) -> list[str]:
     return ["labelled-lcc" if entry.largest_component_of else "labelled"]
 
 
-def select(name: str, why_missing: Callable[[str], str | None]) -> Selection:
+def select(name: str, jobs: list[Job], why_missing: Callable[[str], str | None]) -> Selection:
     """Drop the jobs on missing graphs. `quick` moves them to generated graphs instead."""
-    jobs = profile_jobs(name)
     wanted = {job.instance for job in jobs}
     missing = {
         graph: why for graph in catalogue() if graph in wanted and (why := why_missing(graph))

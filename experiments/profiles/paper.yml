@@ -9,11 +9,11 @@ variants:
 matrix:
   include:
     - {experiments: [truth, exact, truncated, auto], instsets: [diagonal], axes: []}
-    - experiments: [ust]
+    - experiments: [ust, networkit]
       instsets: [diagonal]
       axes: [eps]
       variants: ['eps:0.05', 'eps:0.1', 'eps:0.2', 'eps:0.3', 'eps:0.4', 'eps:0.5']
-    - experiments: [jlt-cpp, jlt-julia, networkit]
+    - experiments: [jlt-cpp, jlt-julia, jlt-julia-signs]
       instsets: [diagonal]
       axes: [eps]
       variants: ['eps:0.1', 'eps:0.2', 'eps:0.3', 'eps:0.4', 'eps:0.5']

@@ -13,7 +13,7 @@ matrix:
     - {experiments: [exact, cg, truncated, auto], instsets: [complex], axes: []}
     - {experiments: [ust], instsets: [complex], axes: [eps, threads], variants: ['eps:0.1']}
     - {experiments: [ust], instsets: [complex], axes: [eps, ranks], variants: ['eps:0.1']}
-    - experiments: [ust-vr, jlt-julia, networkit]
+    - experiments: [ust-vr, jlt-julia, jlt-cpp-signs, networkit]
       instsets: [complex]
       axes: [eps]
       variants: ['eps:0.1']

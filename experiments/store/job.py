@@ -11,8 +11,10 @@ from forest_closeness.contract import check_integer
 ROOT = Path(__file__).parents[2]
 OUTPUT = ROOT / "output"
 AUX = ROOT / "aux"
+VARIANTS = ROOT / "algorithms" / "variants"
 
-_AXES = {"alpha": float, "eps": float, "k": int, "ranks": int, "threads": int, "tol": float}
+# The suite's own axes. Any other names an option of the method.
+AXES = {"alpha": float, "eps": float, "k": int, "ranks": int, "threads": int, "tol": float}
 _DEFAULTS = {"alpha": 1.0, "ranks": 1, "threads": 1}
 
 
@@ -26,25 +28,37 @@ class Job:
     repetition: int = 0
 
     @classmethod
-    def of(cls, experiment: str, instance: str, repetition: int = 0, **settings: Any) -> "Job":
+    def of(cls, experiment: str, instance: str, repetition: int = 0, /, **settings: Any) -> "Job":
         """Settings at their default are left out, so that one run has one name."""
         given = {axis: _value(axis, value) for axis, value in settings.items() if value is not None}
         names = [f"{axis}:{value}" for axis, value in given.items() if value != _DEFAULTS.get(axis)]
         return cls(experiment, instance, tuple(sorted(names)), repetition)
 
     @classmethod
-    def from_record_path(cls, path: Path) -> "Job | None":
-        if not (file := re.fullmatch(r"([\w-]+)\.json(?:\[(\d+)\])?", path.name)):
+    def from_path(cls, path: Path) -> "Job | None":
+        """From the path of its record, or of the file that SimExPal makes as it starts."""
+        if not (file := re.fullmatch(r"([\w-]+)\.(?:json|out)(?:\[(\d+)\])?", path.name)):
             return None
         experiment, _, variants = path.parent.name.partition("~")
         return cls(experiment, file[1], tuple(filter(None, variants.split(","))), int(file[2] or 0))
 
+    def changed(self, /, **settings: Any) -> "Job":
+        given = dict(self.pairs()) | settings
+        return self.of(self.experiment, self.instance, self.repetition, **given)
+
+    def pairs(self) -> list[tuple[str, str]]:
+        return [variant.partition(":")[::2] for variant in self.variants]
+
     @property
     def settings(self) -> dict[str, Any]:
-        """Every axis's value, defaults included, and the seed."""
-        given = (variant.partition(":")[::2] for variant in self.variants)
-        values = {axis: _value(axis, value) for axis, value in given}
-        return {**dict.fromkeys(_AXES), **_DEFAULTS, **values, "seed": self.repetition + 1}
+        """The value on each of the suite's axes, defaults included, and the seed."""
+        values = {axis: _value(axis, value) for axis, value in self.pairs() if axis in AXES}
+        return {**dict.fromkeys(AXES), **_DEFAULTS, **values, "seed": self.repetition + 1}
+
+    @property
+    def options(self) -> dict[str, str]:
+        """The method's own options that this job sets, as text."""
+        return {name: text for name, text in self.pairs() if name not in AXES}
 
     def parameters(self, comm: Any = None) -> Parameters:
         settings = self.settings
@@ -68,9 +82,12 @@ class Job:
 
 
 def _value(axis: str, value: Any) -> Any:
-    if axis not in _AXES:
-        raise InputError(f"unknown variant axis {axis!r}; the axes are {', '.join(_AXES)}")
+    if axis not in AXES:
+        # It becomes part of a folder's name.
+        if not re.fullmatch(r"[\w.+-]+", str(value), re.ASCII):
+            raise InputError(f"a value of {axis} may hold only letters, digits and . + - _")
+        return value
     try:
-        return _AXES[axis](value)
+        return AXES[axis](value)
     except ValueError:
         raise InputError(f"{value!r} is no valid value for {axis}") from None

@@ -1,64 +1,84 @@
-"""What became of each job, judged from its record and SimExPal's status file."""
+"""What became of each job, judged from its records and SimExPal's status file."""
 
-import shutil
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-import numpy as np
 import yaml
 
-from forest_closeness import ForestClosenessError
 from forest_closeness.runtime.files import atomic_write
-from forest_closeness.runtime.jit import Array
 from instances import cache as instance_cache
 
-from ..tasks import dispatch as tasks
-from .job import OUTPUT, Job
-from .record import Record, read_record, values_are_whole
+from . import results
+from .job import Job
+from .record import Record, read_attempt
+from .results import Result
 
 FAILURES = ("failed", "crashed", "killed", "out of memory")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`status` is "ok", "not run", "timed out", "stale", "pending" or one of `FAILURES`."""
+    """`status` is "ok", "older", "stale", "pending", "not run", "timed out" or one of `FAILURES`.
+
+    `result` is the best one stored. Unless the status is "ok", it comes from older code.
+    """
 
     job: Job
     status: str
     reason: str = ""
-    record: Record | None = None
-
-    def values(self) -> Array:
-        return np.load(self.job.output("npy"))
+    result: Result | None = None
+    attempt: Record | None = None
 
 
-def stored_jobs() -> list[Job]:
-    return sorted(filter(None, map(Job.from_record_path, OUTPUT.glob("*/*.json*"))))
+def judge(job: Job, code: str | None) -> Outcome:
+    """`code` is the fingerprint of today's code. A ground truth holds whatever that is."""
+
+    def has_todays_code(record: Record) -> bool:
+        return job.experiment == "truth" or record.get("code", code) == code
+
+    stored = results.of(job)
+    whole = [result for result in stored if result.is_whole()]
+    usable = [result for result in whole if _has_todays_graph(job, result.record)]
+    for result in usable:
+        if has_todays_code(result.record):
+            return Outcome(job, "ok", result=result)
+    older = usable[0] if usable else None
+    attempt = read_attempt(job)
+    if not attempt or (has_todays_code(attempt) and _has_todays_graph(job, attempt)):
+        ending = _ending(job, attempt)
+        if ending:
+            return Outcome(job, *ending, older, attempt)
+    if older:
+        return Outcome(job, "older", "its code has changed since it ran", older)
+    if stored:
+        fault = "its graph has changed since it ran" if whole else "its stored values are damaged"
+        return Outcome(job, "stale", fault)
+    return Outcome(job, "pending", "it has not been run to the end")
 
 
-def outcome(job: Job) -> Outcome:
-    record = read_record(job)
-    if record and (change := _change_since(job, record)):
-        return Outcome(job, "stale", f"{change} since it ran")
-    if record and record["status"] == "ok" and not values_are_whole(job, record):
-        return Outcome(job, "stale", "its stored values are damaged")
-    if record and record["status"] != "started":
-        return Outcome(job, record["status"], record.get("reason", ""), record)
+def _has_todays_graph(job: Job, record: Record) -> bool:
+    """If today's graph cannot be had, nothing speaks against the record's."""
+    if "instance" not in record:
+        return True
+    return instance_cache.checksum(job.instance) in (None, record["instance"]["checksum"])
+
+
+def _ending(job: Job, attempt: Record | None) -> tuple[str, str] | None:
+    """The status and reason of the last launch, if it ended without a result."""
+    if attempt and attempt["status"] != "started":
+        return attempt["status"], attempt.get("reason", "")
     ending = simexpal_status(job)
-    if not ending:
-        return Outcome(job, "pending", "it has not been run to the end")
+    if not ending or (not attempt and ending["status"] == 0):
+        return None
     if ending["timeout"]:
-        return Outcome(job, "timed out", f"stopped after {ending['walltime']:.0f} s", record)
+        return "timed out", f"stopped after {ending['walltime']:.0f} s"
     if ending["signal"] == "SIGKILL":
-        return Outcome(
-            job, "killed", "by an interrupt, or by the system for lack of memory", record
-        )
+        return "killed", "by an interrupt, or by the system for lack of memory"
     if ending["signal"]:
-        return Outcome(job, "crashed", ending["signal"], record)
+        return "crashed", ending["signal"]
     log = job.aux("stderr")
     lines = log.read_text(errors="replace").strip().splitlines() if log.exists() else []
-    return Outcome(job, "failed", lines[-1] if lines else "it left no result", record)
+    return "failed", lines[-1] if lines else "it left no result"
 
 
 def simexpal_status(job: Job) -> dict[str, Any] | None:
@@ -66,46 +86,41 @@ def simexpal_status(job: Job) -> dict[str, Any] | None:
     return yaml.safe_load(path.read_text()) if path.exists() else None
 
 
-def _change_since(job: Job, record: Record) -> str | None:
-    if record["experiment"] != job.experiment or any(
-        job.settings.get(name) != value for name, value in record["parameters"].items()
-    ):
-        return "its parameters have changed"
-    if "code" in record and record["code"] != _current_code(job.experiment):
-        return "its code has changed"
-    if "instance" in record and not instance_cache.is_current(job.instance, record["instance"]):
-        return "its graph has changed"
-    return None
-
-
-@cache
-def _current_code(experiment: str) -> str | None:
-    try:
-        return tasks.code_fingerprint(experiment)
-    except ForestClosenessError:  # A variant whose file is gone or broken.
-        return None
-
-
-def retire(job: Job) -> None:
-    """Clear the way for a job to be launched again. A finished result moves to output/.stale."""
-    record = read_record(job)
-    if record and record["status"] == "ok":
-        stamp = record["provenance"]["date"].replace(":", "")
-        attic = OUTPUT / ".stale" / job.output("json").parent.name / stamp
-        attic.mkdir(parents=True, exist_ok=True)
-        for path in (job.output("json"), job.output("npy")):
-            if path.exists():
-                shutil.move(path, attic / path.name)
-    for extension in ("json", "status", "status.tmp", "npy", "out"):
+def reset(job: Job) -> None:
+    """Let SimExPal launch the job again. A finished result stays until another replaces it."""
+    results.keep(job)
+    if not results.in_place(job):
+        for extension in ("json", "npy"):
+            job.output(extension).unlink(missing_ok=True)
+    for extension in ("status", "status.tmp", "out"):
         job.output(extension).unlink(missing_ok=True)
     for partial in job.output("json").parent.glob(f".{job.instance}.*.partial"):
         partial.unlink()
-    for extension in ("run", "run.tmp", "stderr", "stdout", "lock"):
+    for extension in ("attempt", "run", "run.tmp", "stderr", "stdout", "lock"):
         job.aux(extension).unlink(missing_ok=True)
 
 
-def mark_finished(job: Job) -> None:
-    """Complete SimExPal's files for a run that finished just as SimExPal was killed."""
-    status = {"timeout": False, "walltime": 0, "status": 0, "signal": None, "error": None}
-    with atomic_write(job.output("status")) as file:
-        yaml.safe_dump(status, file)
+def mark_finished(job: Job, result: Result) -> None:
+    """Put a current result in its place, and complete SimExPal's files for it.
+
+    It may have been kept from before an edit, or have finished just as SimExPal was killed.
+    """
+    results.restore(job, result)
+    job.aux("attempt").unlink(missing_ok=True)
+    job.aux("lock").parent.mkdir(parents=True, exist_ok=True)
+    job.aux("lock").touch()
+    if (simexpal_status(job) or {}).get("status") != 0:
+        status = {"timeout": False, "walltime": 0, "status": 0, "signal": None, "error": None}
+        with atomic_write(job.output("status")) as file:
+            yaml.safe_dump(status, file)
+
+
+def forget(job: Job) -> None:
+    """Remove every result of the job, and all trace of its launches."""
+    for result in results.of(job):
+        result.remove()
+    # A result that is filed here but belongs to another job is kept by `reset`.
+    reset(job)
+    for extension in ("json", "npy"):
+        job.output(extension).unlink(missing_ok=True)
+    results.prune_folders()

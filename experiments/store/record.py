@@ -72,35 +72,43 @@ def _git(*arguments: str) -> str | None:
     return None if done.returncode else done.stdout.strip()
 
 
-def write_record(job: Job, record: Record, values: Array | None = None) -> None:
+def write_result(job: Job, record: Record, values: Array) -> None:
     """The values go first, and the record, which makes them count, holds their checksum."""
-    if values is not None:
-        with atomic_write(job.output("npy"), "wb") as file:
-            np.save(file, values)
-        record["values_sha256"] = _checksum(job)
-    with atomic_write(job.output("json")) as file:
-        json.dump(record, file, indent=1, default=_plain)
-        file.write("\n")
+    with atomic_write(job.output("npy"), "wb") as file:
+        np.save(file, values)
+    _write(job.output("json"), record | {"values_sha256": file_checksum(job.output("npy"))})
+    job.aux("attempt").unlink(missing_ok=True)
 
 
-def read_record(job: Job) -> Record | None:
-    """None if there is none. SimExPal creates an empty file before the run starts."""
+def write_attempt(job: Job, record: Record) -> None:
+    """Record a run that has no result, or none yet. It never takes the place of a result."""
+    standing = read_record(job.output("json"))
+    has_result = standing and standing["status"] == "ok"
+    _write(job.aux("attempt") if has_result else job.output("json"), record)
+
+
+def read_attempt(job: Job) -> Record | None:
+    record = read_record(job.aux("attempt")) or read_record(job.output("json"))
+    return record if record and record["status"] != "ok" else None
+
+
+def read_record(path: Path) -> Record | None:
+    """None if there is none. `simex e launch` creates an empty file before the run starts."""
     try:
-        record = json.loads(job.output("json").read_bytes())
+        record = json.loads(path.read_bytes())
         version = record["format"]
     except (OSError, ValueError, KeyError, TypeError):
         return None
     if version > FORMAT_VERSION:
-        raise InputError(f"{job.output('json')} was written by a later version of the suite")
+        raise InputError(f"{path} was written by a later version of the suite")
     return record
 
 
-def values_are_whole(job: Job, record: Record) -> bool:
-    return job.output("npy").exists() and _checksum(job) == record["values_sha256"]
-
-
-def _checksum(job: Job) -> str:
-    return file_checksum(job.output("npy"))
+def _write(path: Path, record: Record) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_write(path) as file:
+        json.dump(record, file, indent=1, default=_plain)
+        file.write("\n")
 
 
 def _plain(value: Any) -> Any:

@@ -1,11 +1,12 @@
 """The contract that every method must meet, checked against the dense definition."""
 
+import copy
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from forest_closeness import Estimate, Graph, Parameters
+from forest_closeness import Accuracy, Graph, Parameters
 from forest_closeness.contract import Method
 from forest_closeness.runtime.jit import Array
 
@@ -45,28 +46,38 @@ def cases() -> Iterator[Case]:
             yield Case(f"{name}, alpha {alpha:g}", graph, alpha)
 
 
-def violation(method: Method, case: Case) -> str | None:
-    """How the method breaks the contract in this case, or None.
+def examine(
+    method: Method, case: Case, options: dict[str, Any] | None = None
+) -> tuple[str | None, float]:
+    """How the method breaks the contract in this case, or None, and its mean signed error.
 
     A method may decline a case by raising `UnavailableError`, which is passed on.
     """
-    before = [array.copy() for array in case.graph.csr]
+    graph = copy.deepcopy(case.graph)
     parameters = Parameters(alpha=case.alpha, epsilon=_EPSILON, seed=1)
-    estimate = method(case.graph, parameters)
-    if not all(map(np.array_equal, before, case.graph.csr)):
-        return "it changed the graph"
-    if case.alpha == 1 and not np.array_equal(
-        method(case.graph, parameters).diagonal, estimate.diagonal
-    ):
-        return "the same seed gave two different results"
+    estimate = method(graph, parameters, **options or {})
     errors = estimate.diagonal - dense_diagonal(case.graph, case.alpha)
-    if estimate.accuracy.kind == "lower-bound" and errors.max() > _ROUNDING:
-        return f"a lower bound exceeds the true value by {errors.max():.3g}"
-    worst, allowed = np.abs(errors).max(), _allowed_error(estimate)
-    return f"its error is {worst:.3g}, and {allowed:g} is allowed" if worst > allowed else None
+    fault = _unkept_statement(estimate.accuracy, errors)
+    if not all(map(np.array_equal, graph.csr, case.graph.csr)):
+        fault = "it changed the graph"
+    elif case.alpha == 1:
+        again = method(graph, parameters, **options or {})
+        if not np.array_equal(again.diagonal, estimate.diagonal):
+            fault = "the same seed gave two different results"
+    return fault, float(errors.mean())
 
 
-def _allowed_error(estimate: Estimate) -> float:
-    if estimate.accuracy.kind == "exact":
-        return _ROUNDING
-    return (estimate.accuracy.kind == "guaranteed" and estimate.accuracy.epsilon) or _UNGUARANTEED
+def _unkept_statement(accuracy: Accuracy, errors: Array) -> str | None:
+    worst = np.abs(errors).max()
+    if accuracy.kind == "lower-bound":
+        above = errors.max()
+        return f"a lower bound exceeds the true value by {above:.3g}" if above > _ROUNDING else None
+    if accuracy.kind == "estimate":
+        allowed, why = _UNGUARANTEED, "stating no accuracy"
+    elif accuracy.kind == "exact":
+        allowed, why = _ROUNDING, "being exact"
+    elif accuracy.epsilon is None:
+        return "it states a guarantee without an epsilon"
+    else:
+        allowed, why = accuracy.epsilon + _ROUNDING, "its guarantee"
+    return f"its error is {worst:.3g}, and {why} allows {allowed:.3g}" if worst > allowed else None

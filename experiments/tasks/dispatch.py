@@ -5,17 +5,20 @@ import os
 import shutil
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from forest_closeness import InputError
+from forest_closeness import ForestClosenessError, InputError
 from forest_closeness.runtime.threads import available_threads
 from instances.cache import Instance
 
 from ..store.fingerprint import fingerprint
 from ..store.job import Job
+from ..store.outcomes import Outcome, judge
 from .measure import Measurement, measure_method
 from .methods import find_method
+from .settings import check_options, options_of
 
 # Imported only when needed, so that their libraries add nothing to other runs' memory.
 _TASKS = {
@@ -37,10 +40,24 @@ def code_fingerprint(experiment: str) -> str:
     return fingerprint(_function(experiment).__module__)
 
 
+def outcome(job: Job) -> Outcome:
+    """What became of the job, as judged against today's code."""
+    return judge(job, _current_code(job.experiment))
+
+
+@cache
+def _current_code(experiment: str) -> str | None:
+    try:
+        return code_fingerprint(experiment)
+    except (ForestClosenessError, ImportError):  # A variant whose file is gone or broken.
+        return None
+
+
 def validate(job: Job) -> None:
     """Refuse a job that cannot be meant, before anything is launched."""
     _function(job.experiment)
     job.parameters()
+    check_options(job)
     if job.experiment in _TASKS and job.experiment != "truth" and not job.settings["k"]:
         raise InputError(f"{job.experiment} needs a group size, such as K=200")
     shares = job.experiment not in _TASKS and find_method(job.experiment).distributed
@@ -68,4 +85,5 @@ def obstacle(job: Job) -> str | None:
 def perform(job: Job, instance: Instance, comm: Any = None) -> Measurement:
     if job.experiment in _TASKS:
         return _function(job.experiment)(job, instance)
-    return measure_method(find_method(job.experiment), instance.graph, job.parameters(comm))
+    method = find_method(job.experiment)
+    return measure_method(method, instance.graph, job.parameters(comm), options_of(job))

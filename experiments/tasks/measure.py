@@ -47,16 +47,20 @@ def warm_up_graph(like: Graph) -> Graph:
     return Graph.from_edges(tails, heads, np.linspace(1, 2, graph.m), n=graph.n)
 
 
-def measure_method(method: Method, graph: Graph, parameters: Parameters) -> Measurement:
+def measure_method(
+    method: Method, graph: Graph, parameters: Parameters, options: dict[str, Any] | None = None
+) -> Measurement:
     """From the loaded graph to the diagonal, all preprocessing included, after a warm-up."""
     small = warm_up_graph(graph)
     brief = replace(parameters, epsilon=parameters.epsilon and 0.5)
     # On a small graph, auto would warm up only the method that it picks there.
     delegates = ["truncated", "cg", "exact", "ust-vr"] if method.name == "auto" else []
-    for warmed in [*map(get_method, delegates), method]:
-        warmed(small, brief)
+    for delegate in delegates:
+        get_method(delegate)(small, brief)
+    options = options or {}
+    method(small, brief, **options)
     estimate, seconds, peak = timed(
-        lambda: method(graph, parameters), parameters.threads, parameters.comm
+        lambda: method(graph, parameters, **options), parameters.threads, parameters.comm
     )
     facts = {
         "method": estimate.method or method.name,
@@ -64,6 +68,5 @@ def measure_method(method: Method, graph: Graph, parameters: Parameters) -> Meas
         "samples": estimate.samples,
         "details": estimate.details,
     }
-    return Measurement(
-        estimate.diagonal, estimate.seconds or seconds, estimate.peak_bytes or peak, facts
-    )
+    own_time = estimate.seconds if estimate.seconds and estimate.seconds > 0 else seconds
+    return Measurement(estimate.diagonal, own_time, estimate.peak_bytes or peak, facts)

@@ -26,7 +26,7 @@ _SAMPLE = 32
 _LARGE = 4_000_000
 
 
-@register("auto")
+@register("auto", uses=["epsilon", "delta", "tol"])
 def auto(graph: Graph, parameters: Parameters) -> Estimate:
     """With epsilon, the cheapest method that guarantees it. Without, `exact` if that is cheap,
     and otherwise checked lower bounds."""

@@ -16,7 +16,7 @@ def cg_entries(graph: Graph, parameters: Parameters, vertices: Array) -> Array:
     return BlockSolver(graph, parameters).diagonal_bounds(vertices, TOLERANCE, "cg")[0]
 
 
-@register("cg")
+@register("cg", uses=[])
 def cg(graph: Graph, parameters: Parameters) -> Estimate:
     """Omega_vv = x_v, where (I + alpha L) x = e_v. The time grows with n times m."""
     diagonal = cg_entries(graph, parameters, np.arange(graph.n))

@@ -31,7 +31,7 @@ def run_plan(plan: symbolic.Plan, parameters: Parameters) -> Estimate:
     return Estimate(diagonal, Accuracy("exact"), details=details)
 
 
-@register("exact")
+@register("exact", uses=[])
 def exact(graph: Graph, parameters: Parameters) -> Estimate:
     """diag((I + alpha L)^-1), correct to rounding."""
     return run_plan(plan_within_memory(graph), parameters)

@@ -117,7 +117,7 @@ def _order(graph: Graph, careful: bool) -> Array:
     return np.concatenate([better[:done], order[positions(better)[order] >= done]])
 
 
-@register("truncated")
+@register("truncated", uses=["tol"])
 def truncated(graph: Graph, parameters: Parameters) -> Estimate:
     """Lower bounds on every Omega_vv. `tol` trades time for tightness; it bounds no error."""
     tol = parameters.tol or default_tol(graph, parameters.alpha)

@@ -65,7 +65,7 @@ def schedule(n: int, widest: float, epsilon: float, delta: float) -> Schedule:
     return Schedule([*sorted(set(early)), hoeffding(delta / 2)], log, margin)
 
 
-@register("ust-vr", distributed=True)
+@register("ust-vr", distributed=True, uses=["epsilon", "delta"])
 def ust_vr(graph: Graph, parameters: Parameters) -> Estimate:
     """The mean of (1 + alpha w(v, T) / |T|) / (1 + alpha d_v), T being the tree that holds v."""
     alpha, comm = parameters.alpha, parameters.comm

@@ -1,0 +1,112 @@
+"""Panels, legends and labels that keep clear of each other."""
+
+import itertools
+import math
+import textwrap
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib import ticker
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from .. import labels
+
+# Where a label may stand, in points from its marker, nearest first.
+_OFFSETS = [
+    (distance * x, distance * y)
+    for distance in (11, 16, 22, 30)
+    for x, y in [(1, 0.8), (-1, -0.8), (1.3, 0), (-1.3, 0), (0, 1), (0, -1), (-1, 0.8), (1, -0.8)]
+]
+
+
+class Drawn(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    figure: Figure
+
+
+def panels(count: int, width: float = 4.6, height: float = 3.3) -> tuple[Figure, list[Any]]:
+    columns = math.ceil(count / math.ceil(count / 4))
+    rows = math.ceil(count / columns)
+    figure = Figure((max(6.5, width * columns), height * rows + 0.9), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def curve(axes: Any, style: labels.Style, xs: Any, ys: Any, older: bool, **options: Any) -> None:
+    """Markers are hollow, so that none hides another. Older code is dashed, and says so."""
+    look = {"color": style.colour, "marker": style.marker, "mfc": "none", "mew": 1.3}
+    look |= {"ms": 10 if style.marker in "*12" else 6.5, "linestyle": "--" if older else "-"}
+    axes.plot(xs, ys, **look | {"label": style.label + " (older code)" * older} | options)
+
+
+def logarithmic(axes: Any, y_limits: tuple[float, float] | None = None) -> None:
+    """With a margin around the points, even if there is only one."""
+    points = np.vstack([line.get_xydata() for line in axes.lines])
+    lowest, highest = points.min(axis=0), points.max(axis=0)
+    margin = np.maximum((highest / lowest) ** 0.12, 1.3)
+    x_range, y_range = zip(lowest / margin, highest * margin, strict=True)
+    axes.set(xlim=x_range, ylim=y_limits or y_range)
+    axes.set(xscale="log", yscale="log")
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        steps = (1, 2, 5) if high / low < 200 else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=12))
+        axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def finish(figure: Figure, runs: pd.DataFrame) -> None:
+    """One legend above the panels, and a line below that names the runs without a result."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, names = axes.get_legend_handles_labels()
+        entries |= zip(names, handles, strict=True)
+    widest = 0.65 + 0.07 * max(map(len, entries))
+    columns = max(1, min(len(entries), int(figure.get_figwidth() / widest)))
+    figure.set_figheight(figure.get_figheight() + 0.2 * (math.ceil(len(entries) / columns) - 1))
+    place: dict[str, Any] = {"loc": "outside upper center", "ncols": columns, "frameon": False}
+    figure.legend(list(entries.values()), list(entries), **place)
+    counts = runs[runs["status"] != "ok"].groupby(["method", "status"]).size()
+    if len(counts):
+        text = "; ".join(f"{labels.name(m)}, {n} {status}" for (m, status), n in counts.items())
+        wrapped = textwrap.fill(f"Runs without a result: {text}", int(14 * figure.get_figwidth()))
+        figure.supxlabel(wrapped, fontsize="small")
+    _place_labels(figure)
+
+
+def marker_boxes(axes: Any) -> list[Bbox]:
+    """In pixels."""
+    boxes = []
+    for line in axes.lines:
+        reach = (line.get_markersize() / 2 + 1) * axes.figure.dpi / 72
+        for centre in axes.transData.transform(line.get_xydata()):
+            boxes.append(Bbox(np.array([centre - reach, centre + reach])))
+    return boxes
+
+
+def label_point(axes: Any, text: str, point: tuple[float, float], colour: str) -> None:
+    """`finish` finds its place."""
+    look = {"size": 8, "color": colour, "ha": "center", "va": "center", "in_layout": False}
+    axes.annotate(text, point, (0, 0), textcoords="offset points", **look)
+
+
+def _place_labels(figure: Figure) -> None:
+    if not any(axes.texts for axes in figure.axes):
+        return
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        taken = marker_boxes(axes)
+        for label in [text for text in axes.texts if hasattr(text, "xyann")]:
+            for offset in itertools.chain(_OFFSETS, [None]):
+                if offset is None:
+                    label.remove()
+                    break
+                label.set_position(offset)
+                box = label.get_window_extent()
+                inside = all(axes.bbox.contains(*corner) for corner in box.corners())
+                if inside and not box.count_overlaps(taken):
+                    taken.append(box)
+                    break

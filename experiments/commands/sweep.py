@@ -1,0 +1,24 @@
+"""Turn `SWEEP="depth=1,2,3 width=4,8"` and the other variables into a grid of settings."""
+
+import itertools
+import re
+
+from forest_closeness import InputError
+
+Grid = list[dict[str, str]]
+
+
+def parse_sweep(sweep: str | None, fixed: dict[str, str]) -> Grid:
+    """Every combination of the swept values, each with the `fixed` settings."""
+    values = {name: [value] for name, value in fixed.items()}
+    tidy = re.sub(r"\s*([=,])\s*", r"\1", (sweep or "").replace(";", " "))
+    for part in tidy.split():
+        if not (found := re.fullmatch(r"(\w+)=([^=,]+(?:,[^=,]+)*)", part)):
+            raise InputError(f'cannot read {part!r} in SWEEP; write SWEEP="depth=1,2 width=4,8"')
+        name = "eps" if found[1] == "epsilon" else found[1]
+        if name in values:
+            raise InputError(f"{name} is given twice")
+        values[name] = list(dict.fromkeys(found[2].split(",")))
+    return [
+        dict(zip(values, chosen, strict=True)) for chosen in itertools.product(*values.values())
+    ]

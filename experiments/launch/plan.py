@@ -1,0 +1,173 @@
+"""Hand jobs to SimExPal.
+
+They are written as a SimExPal suite of their own under build/, whose output and aux folders are
+links to the root's. So every profile, and `simex` at the root, share one store.
+"""
+
+import errno
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from forest_closeness import UnavailableError
+
+from ..store.job import AUX, OUTPUT, ROOT, Job
+from . import slurm
+from .lifetime import die_with_parent
+from .profile import root_suite
+
+PLAN = ROOT / "build" / "plan"
+_NEARLY_FULL_BYTES = 1 << 20
+
+
+def stanza(experiment: str, timeout: float | None) -> dict[str, Any]:
+    """That of experiments.yml. A variant takes the first.
+
+    SimExPal empties the files that it knows as outputs, so it is not told of the result's.
+    """
+    stanzas = root_suite()["experiments"]
+    found = next((item for item in stanzas if item["name"] == experiment), stanzas[0])
+    arguments = [word.replace("@OUTPUT:json@", "@OUTPUT:out@") for word in found["args"][1:]]
+    own = {"name": experiment, "args": [sys.executable, *arguments], "workdir": str(ROOT)}
+    extra = found.get("slurm_args", [])
+    own["slurm_args"] = [extra] if isinstance(extra, str) else extra
+    return found | own | {"output": {"extensions": []}} | ({"timeout": timeout} if timeout else {})
+
+
+def batch_size() -> int:
+    """SimExPal leaks up to two file descriptors for each run, so no one process launches all."""
+    limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    return max(1, min(limit, 2048) // 2 - 24) if limit > 0 else 1000
+
+
+def run_here(jobs: list[Job], timeout: float | None, started: Callable[[Job], None]) -> None:
+    """Run the jobs one after another, and call `started` as each begins."""
+    by_line = {f"Launching run {_display_name(job)} on local machine": job for job in jobs}
+
+    def heard(line: str) -> None:
+        if line in by_line:
+            started(by_line[line])
+
+    _write(_suite(jobs, timeout, []))
+    _simex(["--launch-through", "fork"], None, heard)
+
+
+def submit(jobs: list[Job], timeout: float | None, queue: str | None) -> None:
+    """Give Slurm these jobs, which are of one experiment."""
+    _write(_suite(jobs, timeout, stanza(jobs[0].experiment, timeout)["slurm_args"]))
+    options = ["--launch-through", "slurm", *(["--queue", queue] if queue else [])]
+    try:
+        _simex(options, slurm.guard_sbatch(PLAN / "bin"), lambda _: None)
+    except UnavailableError:
+        slurm.check_refusal()
+        raise
+
+
+def _display_name(job: Job) -> str:
+    name = " ~ ".join(filter(None, [job.experiment, ", ".join(job.variants)]))
+    return f"{name}/{job.instance}[{job.repetition}]"
+
+
+def _suite(jobs: list[Job], timeout: float | None, slurm_args: list[str]) -> dict[str, Any]:
+    """It also holds the jobs' earlier repetitions, which SimExPal passes over if they have run."""
+    axes: dict[str, set[str]] = defaultdict(set)
+    repetitions: dict[tuple[str, str, tuple[str, ...]], int] = {}
+    for job in sorted(jobs):
+        repetitions[job.experiment, job.instance, job.variants] = job.repetition + 1
+        for variant in job.variants:
+            axes[variant.partition(":")[0]].add(variant)
+    matrix = [
+        {
+            "experiments": [experiment],
+            "instsets": [instance],
+            "axes": [variant.partition(":")[0] for variant in variants],
+            "variants": list(variants),
+            "repetitions": count,
+        }
+        for (experiment, instance, variants), count in repetitions.items()
+    ]
+    return {
+        "instances": [
+            {"set": [name], "repo": "local", "items": [{"name": name, "files": []}]}
+            for name in sorted({job.instance for job in jobs})
+        ],
+        "experiments": [stanza(name, timeout) for name in {job.experiment for job in jobs}],
+        "variants": [
+            {"axis": axis, "items": [_variant(name, slurm_args) for name in sorted(names)]}
+            for axis, names in axes.items()
+        ],
+        "matrix": {"include": matrix},
+    }
+
+
+def _variant(name: str, slurm_args: list[str]) -> dict[str, Any]:
+    """Under Slurm, ranks spread over the nodes, as in the paper, and a thread gets a core.
+
+    A variant's `slurm_args` replace its experiment's, so they repeat them.
+    """
+    axis, _, value = name.partition(":")
+    if axis == "threads":
+        return {"name": name, "num_threads": int(value)}
+    if axis == "ranks":
+        spread = [f"--ntasks={value}", f"--nodes=1-{value}", "--spread-job"]
+        return {"name": name, "slurm_args": [*spread, *slurm_args]}
+    return {"name": name}
+
+
+def _write(suite: dict[str, Any]) -> None:
+    _check_disk()
+    PLAN.mkdir(parents=True, exist_ok=True)
+    for folder in (OUTPUT, AUX):
+        folder.mkdir(exist_ok=True)
+        # A queued job goes through this link, so it must not vanish even for a moment.
+        if (PLAN / folder.name).resolve() != folder.resolve():
+            (PLAN / folder.name).unlink(missing_ok=True)
+            (PLAN / folder.name).symlink_to(folder)
+    # SimExPal cannot read a cache that a kill left half written.
+    for leftover in PLAN.glob("*.cache"):
+        leftover.unlink()
+    (PLAN / "experiments.yml").write_text(yaml.safe_dump(suite))
+
+
+def _simex(
+    options: list[str], environment: dict[str, str] | None, heard: Callable[[str], None]
+) -> None:
+    command = [sys.executable, "-u", str(Path(sys.executable).with_name("simex")), "e", "launch"]
+    with (
+        tempfile.TemporaryFile("w+") as errors,
+        subprocess.Popen(
+            [*command, *options],
+            cwd=PLAN,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            text=True,
+            preexec_fn=die_with_parent,
+        ) as process,
+    ):
+        try:
+            for line in process.stdout or ():
+                heard(line.strip())
+        except BaseException:
+            process.kill()
+            raise
+        process.wait()
+        errors.seek(0)
+        messages = errors.read().strip()
+    _check_disk(messages)
+    if process.returncode:
+        raise UnavailableError(f"SimExPal stopped: {messages or f'status {process.returncode}'}")
+
+
+def _check_disk(messages: str = "") -> None:
+    free = shutil.disk_usage(OUTPUT if OUTPUT.exists() else ROOT).free
+    if free < _NEARLY_FULL_BYTES or f"[Errno {errno.ENOSPC}]" in messages:
+        raise OSError(errno.ENOSPC, "No space left on device", str(OUTPUT))

@@ -1,0 +1,68 @@
+"""Runs that never happened, with numbers chosen so that every summary of them is known."""
+
+import numpy as np
+
+from analysis import dataset
+from analysis.dataset import Dataset, Run
+
+DEFAULTS = {"eps": None, "alpha": 1.0, "tol": None, "k": None, "threads": 1, "ranks": 1, "seed": 1}
+PROVENANCE = {
+    "date": "2026-01-02T03:04:05+00:00",
+    "commit": "0123456789abcdef",
+    "uncommitted_changes": False,
+    "cpu": "a processor",
+    "cores": 2,
+    "system": "Linux",
+    "python": "3.11",
+    "libraries": {},
+}
+TRUTH = np.array([0.1, 0.2, 0.4, 0.8])
+
+
+def row(method, graph, seconds=1.0, error=0.01, tau=0.9, **others):
+    """The max error is `error`, the mean error a tenth of it."""
+    errors = {"max_error": error, "mean_error": error / 10, "signed_error": -error / 20}
+    found = {"method": method, "graph": graph, "options": "", "status": "ok", "older": False}
+    return found | DEFAULTS | {"seconds": seconds, "kendall_tau": tau} | errors | others
+
+
+def data(*rows, classification=(), alpha=1.0):
+    return Dataset("made-up", alpha, [r | {"alpha": alpha} for r in rows], list(classification))
+
+
+def run(method, values, seconds=1.0, details=None, checksum="c", status="ok", **settings):
+    instance = {"vertices": 4, "edges": 3, "checksum": checksum}
+    record = {"instance": instance, "seconds": seconds, "peak_bytes": 5e6, "details": details or {}}
+    record["provenance"] = PROVENANCE
+    return Run(method, "douban", DEFAULTS | settings, "", status, "", record, lambda: values)
+
+
+def from_runs(*runs):
+    return dataset.from_runs("made-up", 1.0, list(runs), {})
+
+
+BRIGHTKITE = "loc-brightkite_edges"
+# On the two graphs, UST's best run is 4 and 16 times as fast as JLT's, and NetworKit's half as.
+PAPER = data(
+    *(row("truth", graph, used="exact") for graph in (BRIGHTKITE, "douban")),
+    row("ust", BRIGHTKITE, 10, 0.02, 0.98, eps=0.05),
+    row("ust", BRIGHTKITE, 0.05, 0.12, 0.9, eps=0.4),
+    row("ust", BRIGHTKITE, 5, eps=0.05, threads=2),
+    row("ust", BRIGHTKITE, 1, eps=0.05, threads=24),
+    row("ust", BRIGHTKITE, 8, eps=0.05, ranks=2),
+    row("ust", "douban", 10, 0.04, 0.71, eps=0.05),
+    row("ust", "douban", 0.2, 0.14, 0.5, eps=0.4),
+    row("ust", "douban", 8, eps=0.05, threads=2),
+    row("ust", "douban", 1 / 0.81, eps=0.05, threads=24),
+    row("ust", "douban", 2, eps=0.05, ranks=2),
+    row("networkit", BRIGHTKITE, 80, 0.02, 0.98, eps=0.05),
+    row("networkit", "douban", 320, 0.04, 0.71, eps=0.05),
+    row("jlt-julia", BRIGHTKITE, 40, 0.06, 0.948, eps=0.1),
+    row("jlt-julia", "douban", 160, 0.16, 0.612, eps=0.1),
+    row("jlt-cpp", BRIGHTKITE, 90, 0.07, 0.951, eps=0.1),
+    row("jlt-cpp", "douban", 360, 0.17, 0.61, eps=0.1),
+    row("jlt-julia-signs", BRIGHTKITE, 1, 0.001, 0.974, eps=0.1),
+    row("jlt-julia-signs", "douban", 1, 0.001, 0.746, eps=0.1),
+    row("group", "cora", 0.5, k=200, used="exact", farness=700),
+    row("group-dense", "cora", 20, k=200, farness=701),
+)

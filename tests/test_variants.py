@@ -1,0 +1,96 @@
+"""Comparing a method of one's own, as the README describes it."""
+
+import re
+import subprocess
+
+import pytest
+
+from conftest import ROOT
+from experiments.commands.sweep import parse_sweep
+from forest_closeness import InputError
+
+SWEPT = """
+import forest_closeness as fc
+from _helper import shifted
+
+@fc.register("mine")
+def mine(graph, parameters, depth: int = 2, careful=False):
+    if graph.weighted:
+        raise fc.UnavailableError("no weights")
+    diagonal = shifted(fc.get_method("exact")(graph, parameters).diagonal, depth)
+    return fc.Estimate(diagonal, fc.Accuracy("lower-bound"))
+"""
+BASELINES = ("{experiments: [truth], axes: []}", "{experiments: [ust]}")
+
+
+def write_swept(suite):
+    suite.write("algorithms/variants/mine.py", SWEPT)
+    suite.write("algorithms/variants/_helper.py", "def shifted(x, d):\n    return x - 0.1 / d\n")
+
+
+def test_the_readmes_steps_work_and_reuse_the_baselines(suite):
+    suite.tiny(*BASELINES, eps=[0.01, 0.5])
+    suite.make("reproduce", "PROFILE=tiny")
+    baselines, readme = suite.results(), (ROOT / "README.md").read_text()
+    subprocess.run(re.search(r"^ *(sed .*)", readme, re.M)[1], shell=True, cwd=suite.folder)
+    sweep = re.search(r'make compare VARIANT=mine .*SWEEP="(.*)"', readme)[1]
+    output = suite.make("compare", "VARIANT=mine", f"SWEEP={sweep} eps=0.1", "REPETITIONS=1")
+    assert "breaks it in 0" in output and "as fast as UST at equal error" in output
+    assert baselines.items() < suite.results().items()
+    found = suite.table("variants")
+    assert found["options"].nunique() == len(found) > 1 and found["speedup over UST"].notna().all()
+
+
+def test_each_setting_is_its_own_run_and_there_is_no_epsilon_unless_it_is_used(suite):
+    suite.tiny(*BASELINES)
+    write_swept(suite)
+    output = suite.make(
+        "compare", "VARIANT=mine", "PROFILE=tiny", "SWEEP=depth=1,2", "ALPHA=0.5", "REPETITIONS=2"
+    )
+    assert "declined (no weights)" in output and "mean signed error is -0.05" in output
+    stored = {path.parent.name for path in suite.results()}
+    assert {name for name in stored if "mine" in name} == {
+        "mine~alpha:0.5",
+        "mine~alpha:0.5,depth:1",
+    }
+    found = suite.table("comparison", "tiny/alpha-0.5")
+    assert found["options"].tolist() == ["depth=1", "depth=2"] and found["eps"].isna().all()
+    assert found["mean signed error"].tolist() == pytest.approx([-0.1, -0.05])
+    assert suite.table("variants", "tiny/alpha-0.5")["runs"].tolist() == [2, 2]
+    answer = output[output.index("mine is") :].splitlines()
+    assert len(answer) < 25 and max(map(len, answer)) <= 120
+    assert "forgot 2 runs" in suite.make("forget", "METHOD=mine", "SWEEP=depth=2")
+
+
+def test_a_profile_runs_through_a_variants_options(suite):
+    suite.tiny("{experiments: [mine], axes: [eps, depth]}", eps=[0.1, 0.2])
+    suite.edit(
+        "experiments/profiles/tiny.yml", "variants: [", "variants: [{axis: depth, enum: [3, 4]}, "
+    )
+    write_swept(suite)
+    assert "mine does not use EPS" in suite.make("reproduce", "PROFILE=tiny")
+    assert {path.parent.name for path in suite.results()} == {"mine~depth:3", "mine~depth:4"}
+    assert suite.record("mine~depth:3/tiny")["options"] == {"depth": 3, "careful": False}
+
+
+@pytest.mark.parametrize(
+    ("body", "arguments", "cause"),
+    [
+        ("return np.full(graph.n, 0.5)", [], "FAILED, its error is"),
+        ("return 1 / graph.m", [], "no edges: FAILED, it raised: algorithms/variants/v.py, line 6"),
+        ("pass", ["SWEEP=depth=1"], "v has no option 'depth'; it has none"),
+    ],
+)
+def test_a_wrong_variant_is_not_run(suite, body, arguments, cause):
+    suite.variant("v", body)
+    output = suite.make("compare", "VARIANT=v", *arguments, succeeds=False)
+    assert cause in output and "Traceback" not in output and not suite.results()
+
+
+def test_a_sweep_is_every_combination():
+    assert parse_sweep("a=1, 2; epsilon=0.1", {"alpha": "3"}) == [
+        {"alpha": "3", "a": value, "eps": "0.1"} for value in "12"
+    ]
+    for wrong in ("depth", "depth=", "a=1,,2", "a=1 a=2"):
+        with pytest.raises(InputError):
+            parse_sweep(wrong, {})
