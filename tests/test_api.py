@@ -107,11 +107,12 @@ def test_bad_input_names_its_cause(graph, options, cause):
 
 def test_offsets_are_64_bit_wherever_edges_are_counted():
     """The paper's largest graph has 670 million slots, and its arrow table 683 million."""
-    from forest_closeness.elimination import incomplete, symbolic
+    from forest_closeness.elimination import symbolic
+    from forest_closeness.graph.upper import upper_triangle
     from forest_closeness.sampling.forests import ForestSampler
 
     graph = oracle.random_sample(1, n=20).graph
     sampler = ForestSampler(graph, 2.0, 0)
-    upper = incomplete.upper_triangle(graph, sampler.order, sampler.position, 1)
+    upper = upper_triangle(graph, sampler.order, sampler.position, 1)
     offsets = [graph.indptr, sampler.arrows.start, upper.start, symbolic.plan(graph).start]
     assert {array.itemsize for array in offsets} == {8}

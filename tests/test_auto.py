@@ -14,6 +14,7 @@ from forest_closeness.methods import auto, costs
 def no_exact(monkeypatch):
     """Makes a small graph take the path of one that is too large for exact."""
     monkeypatch.setattr(costs, "exact_plan", lambda *_: None)
+    monkeypatch.setattr(costs, "is_small", lambda _: False)
 
 
 def test_a_cheap_graph_is_exact():

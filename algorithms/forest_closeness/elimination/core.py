@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import get_blas_funcs
+from scipy.linalg.lapack import get_lapack_funcs
 
-from ..runtime.jit import Array, kernel
+from ..runtime.jit import Array
 
 PANEL = 192
 
@@ -51,7 +52,8 @@ class DenseCore:
         for k, panel in enumerate(self.panels):
             block, below = panel[:PANEL], panel[PANEL:]
             own, later = excess[k * PANEL : (k + 1) * PANEL], excess[(k + 1) * PANEL :]
-            _invert_block(block, own + below.sum(axis=0))
+            size = min(PANEL, self.order - k * PANEL)
+            _invert_block(block[:size, :size], (own + below.sum(axis=0))[:size])
             if len(below):
                 multipliers = np.zeros_like(below)
                 self._add_product(multipliers, below, block)
@@ -80,6 +82,14 @@ class DenseCore:
         index = np.arange(self.order)
         return self.values[self.offset[index] + index * PANEL]
 
+    def square(self) -> Array:
+        """The whole symmetric matrix."""
+        matrix = np.empty((self.order, self.order), self.values.dtype)
+        for first, panel in self._unpadded:
+            matrix[first:, first : first + PANEL] = panel
+            matrix[first : first + PANEL, first:] = panel.T
+        return matrix
+
     def solve(self, vector: Array) -> None:
         """Overwrite `vector` with the solution of the factored system."""
         for first, panel in self._unpadded[:-1]:
@@ -102,30 +112,21 @@ class DenseCore:
         )
 
 
-@kernel
 def _invert_block(block: Array, excess: Array) -> None:
-    """Overwrite the conductances in `block`'s lower triangle with their matrix's full inverse."""
+    """Overwrite the conductances in `block`'s lower triangle with their matrix's full inverse.
+
+    With the factor (I - Y) D (I - Y)', the inverse of I - Y is a sum of non-negative terms.
+    """
     size = len(excess)
-    upper = block.T.copy()
-    pivots = np.empty_like(excess)
+    # Row j holds the conductances to later vertices, and then its excess.
+    rows = np.zeros((size, size + 1), block.dtype)
+    rows[:, :size], rows[:, size] = block.T, excess
+    multipliers, pivots = np.zeros_like(block), np.empty_like(excess)
     for j in range(size):
-        row = upper[j, j + 1 :]
-        pivots[j] = excess[j] + row.sum()
-        for k in range(len(row)):
-            multiplier = row[k] / pivots[j]
-            excess[j + 1 + k] += multiplier * excess[j]
-            source, target = row[k + 1 :], upper[j + 1 + k, j + 2 + k :]
-            for i in range(len(source)):
-                target[i] += multiplier * source[i]
-        row /= pivots[j]
-    for j in range(size - 1, -1, -1):
-        multipliers, target = upper[j, j + 1 :], block[j, j + 1 :]
-        target[:] = 0
-        for k in range(len(target)):
-            multiplier, source = multipliers[k], block[j + 1 + k, j + 1 :]
-            for i in range(len(source)):
-                target[i] += multiplier * source[i]
-        block[j, j] = 1 / pivots[j]
-        for k in range(len(target)):
-            block[j, j] += multipliers[k] * target[k]
-            block[j + 1 + k, j] = target[k]
+        row = rows[j, j + 1 :]
+        row += multipliers[j, :j] @ rows[:j, j + 1 :]
+        pivots[j] = row.sum()
+        multipliers[j + 1 :, j] = row[:-1] / pivots[j]
+    spread, _ = get_lapack_funcs("trtri", (block,))(-multipliers, lower=True, unitdiag=True)
+    np.fill_diagonal(spread, 1)
+    block[:] = spread.T @ (spread / pivots[:, None])

@@ -4,35 +4,22 @@ A conductance that is dropped between i and j is added to the excess of both. Th
 belongs to M + E for some E >= 0. M is an M-matrix, so no entry of the inverse can grow.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import Graph
+from ..graph.upper import Upper
 from ..runtime.jit import ONE, Array, inline, kernel, unsigned
 from ..runtime.prefetch import prefetch
-from ..runtime.threads import share
 
-_ROWS_PER_TASK = 1 << 16
 # Keeps an entry that underflows from looking untouched.
 _LEAST = 1e-150
 # On a large graph each access to a vertex misses the cache, so what is used together shares a row.
 _ROW = 4
 _FILL, _STIFFNESS, _EXCESS = range(3)
 _AFTER, _CURSOR, _END = range(3)
-_DIAGONAL, _MULTIPLIER, _SUM, _LARGEST = range(4)
 # The columns that wait for a row form this many linked lists, whose misses overlap.
 _LISTS = 8
-
-
-class Upper(NamedTuple):
-    """The graph in elimination order: j's later neighbours are rows[start[j]:][:length[j]]."""
-
-    start: Array
-    length: Array
-    rows: Array
-    weights: Array
 
 
 class Columns(NamedTuple):
@@ -45,59 +32,21 @@ class Columns(NamedTuple):
     pivots: Array
 
 
-def upper_triangle(graph: Graph, order: Array, position: Array, threads: int) -> Upper:
-    """Each row gets the room of all its neighbours, so threads need no counting pass."""
-    indptr, indices, weights = graph.csr
-    start = np.zeros(graph.n + 1, np.int64)
-    np.cumsum(graph.degrees()[order], out=start[1:])
-    upper = Upper(
-        start, np.empty(graph.n, np.int32), np.empty_like(indices), np.empty_like(weights)
-    )
-
-    def work(claimed: Iterator[int], _: Array) -> None:
-        for task in claimed:
-            first, last = task * _ROWS_PER_TASK, min(graph.n, (task + 1) * _ROWS_PER_TASK)
-            _gather(indptr, indices, weights, order, position, first, last, upper)
-
-    share(work, -(-graph.n // _ROWS_PER_TASK), threads)
-    return upper
-
-
-@kernel
-def _gather(
-    indptr: Array,
-    indices: Array,
-    weights: Array,
-    order: Array,
-    position: Array,
-    first: int,
-    last: int,
-    upper: Upper,
-) -> None:
-    start, count, rows, values = upper
-    for j in range(first, last):
-        prefetch(indptr, order[min(j + 8, last - 1)])
-        soon = order[min(j + 4, last - 1)]
-        for slot in range(indptr[soon], min(indptr[soon + 1], indptr[soon] + 64), 16):
-            prefetch(indices, slot)
-        kept = unsigned(start[j])
-        for slot in range(unsigned(indptr[order[j]]), unsigned(indptr[order[j] + 1])):
-            i = position[unsigned(indices[slot])]
-            rows[kept] = i
-            if len(weights):
-                values[kept] = weights[slot]
-            kept += unsigned(i > j)
-        count[j] = kept - unsigned(start[j])
-
-
 @inline
-def _insertion_sort(items: Array, count: int) -> None:
-    for a in range(ONE, unsigned(count)):
-        item, b = items[a], a
-        while b and items[b - ONE] > item:
-            items[b] = items[b - ONE]
-            b -= ONE
-        items[b] = item
+def _shell_sort(items: Array, count: int) -> None:
+    """A short column gets a plain insertion sort. Numba's own sort takes seconds to compile."""
+    gap = 1
+    while 24 * gap < count:
+        gap = 3 * gap + 1
+    while gap:
+        step = unsigned(gap)
+        for a in range(step, unsigned(count)):
+            item, b = items[a], a
+            while b >= step and items[b - step] > item:
+                items[b] = items[b - step]
+                b -= step
+            items[b] = item
+        gap //= 3
 
 
 @inline
@@ -123,7 +72,6 @@ def _keep_strongest(touched: Array, strength: Array, count: int, width: int) -> 
             return
 
 
-@kernel
 def eliminate(
     upper: Upper,
     alpha: float,
@@ -161,12 +109,12 @@ def eliminate(
 
 
 @inline
-def _collect(heads: Array, links: Array, earlier: Array) -> int:
-    """Put the columns of these lists into `earlier`, breadth first, and count them."""
+def _collect(waiting: Array, j: int, links: Array, earlier: Array) -> int:
+    """Put the columns that wait for row j into `earlier`, breadth first, and count them."""
     count = done = unsigned(0)
-    for k in heads:
-        earlier[count] = k
-        count += unsigned(k >= 0)
+    for head in range(_LISTS):
+        earlier[count] = waiting[j, head]
+        count += unsigned(waiting[j, head] >= 0)
     while done < count:
         k = links[unsigned(earlier[done]), _AFTER]
         prefetch(links, _ROW * k)
@@ -187,177 +135,152 @@ def _eliminate_from(
     scratch: tuple[Array, ...],
     stop: Array,
 ) -> int:
-    """Returns the first column that it has not done, for lack of room."""
-    own_start, own_count, own_rows, own_weights = upper
+    """Returns the first column that it has not done, for lack of room.
+
+    Invariant: state[i, _FILL] is non-zero for exactly the rows of the column in hand, which
+    `touched` lists.
+    """
     start, strong_end, rows, values, pivots = columns
     state, touched, strength, waiting, links, earlier = scratch
-    column, stiffness, excess = state[:, _FILL], state[:, _STIFFNESS], state[:, _EXCESS]
-    for j in range(first, len(excess)):
-        if stop[0] or start[j] + own_count[j] + width > len(rows):
+    for j in range(first, len(pivots)):
+        room = upper.length[j] + width
+        if stop[0] or start[j] + room > len(rows):
             return j
-        own = unsigned(own_count[j])
-        for a in range(own):
-            slot = unsigned(own_start[j]) + a
-            touched[a] = own_rows[slot]
-            weight = own_weights[slot] if len(own_weights) else 1.0
-            column[unsigned(own_rows[slot])] = max(alpha * weight, _LEAST)
-        count, sources = own, np.int64(_collect(waiting[j], links, earlier))
-        # Each earlier column is asked for, then its rows, and only then is it used.
-        for b in range(-8, sources):
-            if b + 8 < sources:
-                k = unsigned(earlier[b + 8])
-                prefetch(pivots, k)
-                for ahead in (links[k, _CURSOR], links[k, _END] - 1):
-                    prefetch(rows, ahead)
-                    prefetch(values, ahead)
-            if 0 <= b + 3 < sources:
-                k = unsigned(earlier[b + 3])
-                here = unsigned(links[k, _CURSOR]) + ONE
-                prefetch(waiting, _LISTS * np.int64(rows[here]))
-                for slot in range(here, unsigned(links[k, _END])):
-                    prefetch(state, _ROW * np.int64(rows[slot]))
-            if b < 0:
-                continue
-            k = unsigned(earlier[b])
-            here, end = unsigned(links[k, _CURSOR]), unsigned(links[k, _END])
-            scale = values[here] * pivots[k]
-            for slot in range(here + ONE, end):
-                i = unsigned(rows[slot])
-                touched[count] = i
-                count += unsigned(column[i].real == 0)
-                column[i] += scale * values[slot] + _LEAST
-            if here + ONE + ONE < end:
-                links[k, _CURSOR] += 1
-                head = unsigned(rows[here + ONE]), k % unsigned(_LISTS)
-                links[k, _AFTER], waiting[head] = waiting[head], k
-
-        pivot = excess[j]
+        own = _own_edges(upper, alpha, j, state, touched)
+        sources = np.int64(_collect(waiting, j, links, earlier))
+        count = _add_fill(rows, values, pivots, scratch, sources, own)
+        pivot = state[j, _EXCESS]
         for a in range(count):
-            pivot += column[unsigned(touched[a])]
+            pivot += state[unsigned(touched[a]), _FILL]
         pivots[j] = pivot
-        threshold, lost, kept = tol * tol * min(pivot.real, stiffness[j].real), excess[j], own
-        for a in range(own, count):
-            i = unsigned(touched[a])
-            fill = column[i]
-            if fill.real * fill.real > threshold * stiffness[i].real:
-                touched[kept] = i
-                kept += ONE
-            else:
-                excess[i] += fill
-                lost += fill
-                column[i] = 0
-
-        size = np.int64(kept)
-        strong = min(size, np.int64(width))
-        if size > width:
-            for a in range(size):
-                strength[a] = column[touched[a]].real ** 2 / stiffness[touched[a]].real
-            _keep_strongest(touched, strength, size, width)
-        if strong > 64:
-            touched[:strong].sort()
-        else:
-            _insertion_sort(touched, strong)
-
-        # What flows to a weak entry is lost to the others, and what flows from it is lost to all.
-        room, used, weak = own_count[j] + width, strong, 0 * pivot
-        for a in range(strong, size):
-            i = touched[a]
-            if used < room:
-                weak += column[i]
-                touched[used] = i
-                used += 1
-            else:
-                excess[i] += column[i]
-                lost += column[i]
-                column[i] = 0
-        slot = unsigned(start[j])
-        for a in range(used):
-            i = unsigned(touched[a])
-            multiplier = column[i] / pivot
-            excess[i] += multiplier * (lost + weak if a < strong else pivot - column[i])
-            rows[slot], values[slot], column[i] = i, multiplier, 0
-            slot += ONE
+        threshold = tol * tol * min(pivot.real, state[j, _STIFFNESS].real)
+        size, lost = _drop_faint(state, touched, own, count, threshold, state[j, _EXCESS])
+        strong = _strongest_first(state, touched, strength, size, width)
+        used = _close_column(
+            rows, values, start[j], state, touched, strong, size, room, pivot, lost
+        )
         start[j + 1], strong_end[j] = start[j] + used, start[j] + strong
         if strong > 1:
             head = unsigned(rows[start[j]]), unsigned(j % _LISTS)
             links[j, _CURSOR], links[j, _END] = start[j], strong_end[j]
             links[j, _AFTER], waiting[head] = waiting[head], j
-    return len(excess)
+    return len(pivots)
 
 
-@kernel
-def laplacian_product(upper: Upper, alpha: float, x: Array) -> Array:
-    """alpha L x."""
-    start, count, rows, weights = upper
-    product = np.zeros_like(x)
-    for j in range(len(x)):
-        own, total = x[j], product[j]
-        for slot in range(unsigned(start[j]), unsigned(start[j] + count[j])):
-            i = unsigned(rows[slot])
-            flow = (alpha * weights[slot] if len(weights) else alpha) * (own - x[i])
-            total += flow
-            product[i] -= flow
-        product[j] = total
-    return product
+@inline
+def _own_edges(upper: Upper, alpha: float, j: int, state: Array, touched: Array) -> int:
+    """Begin column j with its edges to later vertices, and count them."""
+    start, length, rows, weights = upper
+    for a in range(unsigned(length[j])):
+        slot = unsigned(start[j]) + a
+        touched[a] = rows[slot]
+        weight = weights[slot] if len(weights) else 1.0
+        state[unsigned(rows[slot]), _FILL] = max(alpha * weight, _LEAST)
+    return unsigned(length[j])
 
 
-@kernel
-def solve(columns: Columns, x: Array) -> Array:
-    """Overwrite x with (M + E)^-1 x."""
-    start, _, rows, values, pivots = columns
-    for j in range(len(x)):
-        own = x[j]
-        for slot in range(unsigned(start[j]), unsigned(start[j + 1])):
-            x[unsigned(rows[slot])] += values[slot] * own
-    for j in range(len(x) - 1, -1, -1):
-        total = x[j] / pivots[j]
-        for slot in range(unsigned(start[j]), unsigned(start[j + 1])):
-            total += values[slot] * x[unsigned(rows[slot])]
-        x[j] = total
-    return x
+@inline
+def _add_fill(
+    rows: Array, values: Array, pivots: Array, scratch: tuple[Array, ...], sources: int, count: int
+) -> int:
+    """Add y_ik d_k y_jk from each earlier column k, which then waits for its next row.
 
-
-@kernel
-def invert(columns: Columns, tol: float, stop: Array) -> Array:
-    """Takahashi's recurrences over the strong entries, in place. Every term left out is >= 0.
-
-    Column k is not searched for column j if even its largest entry, times the pivot, is below
-    `tol`. That spares the columns of hubs, which are long and faint.
+    Each is asked for, then its rows, and only then is it used. Returns the rows touched.
     """
-    start, strong_end, rows, values, pivots = columns
-    state = np.zeros((len(pivots), _ROW), pivots.dtype)
-    diagonal, scattered = state[:, _DIAGONAL], state[:, _MULTIPLIER]
-    sums, largest = state[:, _SUM], state[:, _LARGEST]
-    for j in range(len(pivots) - 1, -1, -1):
-        if stop[0]:
-            break
-        begin, middle, end = unsigned(start[j]), unsigned(strong_end[j]), unsigned(start[j + 1])
-        for slot in range(unsigned(start[max(j - 1, 0)]), begin):
-            prefetch(state, _ROW * np.int64(rows[slot]))
-        faint = tol / pivots[j].real
-        for slot in range(begin, middle):
+    state, touched, _, waiting, links, earlier = scratch
+    for b in range(-8, sources):
+        if b + 8 < sources:
+            k = unsigned(earlier[b + 8])
+            prefetch(pivots, k)
+            for ahead in (links[k, _CURSOR], links[k, _END] - 1):
+                prefetch(rows, ahead)
+                prefetch(values, ahead)
+        if 0 <= b + 3 < sources:
+            k = unsigned(earlier[b + 3])
+            here = unsigned(links[k, _CURSOR]) + ONE
+            prefetch(waiting, _LISTS * np.int64(rows[here]))
+            for slot in range(here, unsigned(links[k, _END])):
+                prefetch(state, _ROW * np.int64(rows[slot]))
+        if b < 0:
+            continue
+        k = unsigned(earlier[b])
+        here, end = unsigned(links[k, _CURSOR]), unsigned(links[k, _END])
+        scale = values[here] * pivots[k]
+        for slot in range(here + ONE, end):
             i = unsigned(rows[slot])
-            if largest[i].real >= faint:
-                prefetch(strong_end, i)
-                prefetch(rows, start[i])
-                prefetch(values, start[i])
-            scattered[i], sums[i] = values[slot], diagonal[i] * values[slot]
-        for slot in range(begin + ONE, middle):
-            k, multiplier = unsigned(rows[slot - ONE]), values[slot - ONE]
-            if largest[k].real < faint:
-                continue
-            total = sums[k]
-            for other in range(unsigned(start[k]), unsigned(strong_end[k])):
-                i = unsigned(rows[other])
-                sums[i] += values[other] * multiplier
-                total += values[other] * scattered[i]
-            sums[k] = total
-        total, peak = 1 / pivots[j], 0.0
-        for slot in range(begin, middle):
-            i = unsigned(rows[slot])
-            total += values[slot] * sums[i]
-            values[slot], scattered[i], peak = sums[i], 0, max(peak, sums[i].real)
-        for slot in range(middle, end):
-            total += values[slot] * values[slot] * diagonal[unsigned(rows[slot])]
-        diagonal[j], largest[j] = total, peak
-    return diagonal.copy()
+            touched[count] = i
+            count += unsigned(state[i, _FILL].real == 0)
+            state[i, _FILL] += scale * values[slot] + _LEAST
+        if here + ONE + ONE < end:
+            links[k, _CURSOR] += 1
+            head = unsigned(rows[here + ONE]), k % unsigned(_LISTS)
+            links[k, _AFTER], waiting[head] = waiting[head], k
+    return count
+
+
+@inline
+def _drop(state: Array, i: int) -> float:
+    """Turn row i's entry into excess of i, and return it."""
+    fill = state[i, _FILL]
+    state[i, _EXCESS] += fill
+    state[i, _FILL] = 0
+    return fill
+
+
+@inline
+def _drop_faint(
+    state: Array, touched: Array, own: int, count: int, threshold: float, lost: float
+) -> tuple[int, float]:
+    """Drop the fill below the threshold, but no edge. Returns the rows left, and `lost` with
+    what was dropped."""
+    kept = own
+    for a in range(own, count):
+        i = unsigned(touched[a])
+        if state[i, _FILL].real ** 2 > threshold * state[i, _STIFFNESS].real:
+            touched[kept] = i
+            kept += ONE
+        else:
+            lost += _drop(state, i)
+    return np.int64(kept), lost
+
+
+@inline
+def _strongest_first(state: Array, touched: Array, strength: Array, size: int, width: int) -> int:
+    """Put at most `width` strong rows in front, in ascending order, and count them."""
+    if size > width:
+        for a in range(size):
+            i = unsigned(touched[a])
+            strength[a] = state[i, _FILL].real ** 2 / state[i, _STIFFNESS].real
+        _keep_strongest(touched, strength, size, width)
+    _shell_sort(touched, min(size, width))
+    return min(size, width)
+
+
+@inline
+def _close_column(
+    rows: Array,
+    values: Array,
+    begin: int,
+    state: Array,
+    touched: Array,
+    strong: int,
+    size: int,
+    room: int,
+    pivot: float,
+    lost: float,
+) -> int:
+    """Store as many multipliers as there is room for, pass the excess on, and count them.
+
+    What flows to a weak entry is lost to the others, and what flows from it is lost to all.
+    """
+    used, weak = min(size, room), 0 * pivot
+    for a in range(strong, used):
+        weak += state[unsigned(touched[a]), _FILL]
+    for a in range(used, size):
+        lost += _drop(state, unsigned(touched[a]))
+    for a in range(used):
+        i, slot = unsigned(touched[a]), unsigned(begin + a)
+        multiplier = state[i, _FILL] / pivot
+        state[i, _EXCESS] += multiplier * (lost + weak if a < strong else pivot - state[i, _FILL])
+        rows[slot], values[slot], state[i, _FILL] = i, multiplier, 0
+    return used

@@ -15,6 +15,8 @@ from ..runtime.jit import Array, kernel
 from ..runtime.prefetch import prefetch
 from .folding import fold_edges
 
+# Up to this many vertices, NumPy alone is quick enough, and the defaults compile nothing.
+SMALL = 2048
 MAX_VERTICES = 2**31 - 4
 _BYTES_PER_VERTEX = 64
 
@@ -104,11 +106,19 @@ class Graph:
         """The weighted degree of each vertex."""
         if self.weights is None:
             return self.degrees().astype(np.float64)
-        return _row_sums(self.indptr, self.weights)
+        sums, joined = np.zeros(self.n), self.degrees() > 0
+        sums[joined] = np.add.reduceat(self.weights, self.indptr[:-1][joined])
+        return sums
 
     def components(self) -> Array:
         """The component of each vertex, numbered from 0 in order of their first vertices."""
-        return _components(self.indptr, self.indices)
+        if self.n <= SMALL:
+            from scipy.sparse.csgraph import connected_components
+
+            return connected_components(self.adjacency(), directed=False)[1]
+        component, queue = np.full(self.n, -1, np.int32), np.empty(self.n, np.int32)
+        _search_components(self.indptr, self.indices, component, queue)
+        return component
 
     def adjacency(self) -> Any:
         """The weighted adjacency matrix, as a SciPy CSR array."""
@@ -166,19 +176,8 @@ def _checked_weights(weights: ArrayLike, tails: Array, heads: Array, labels: Arr
 
 
 @kernel
-def _row_sums(indptr: Array, weights: Array) -> Array:
-    sums = np.zeros(len(indptr) - 1)
-    for v in range(len(sums)):
-        for slot in range(indptr[v], indptr[v + 1]):
-            sums[v] += weights[slot]
-    return sums
-
-
-@kernel
-def _components(indptr: Array, indices: Array) -> Array:
+def _search_components(indptr: Array, indices: Array, component: Array, queue: Array) -> None:
     n = len(indptr) - 1
-    component = np.full(n, -1, np.int32)
-    queue = np.empty(n, np.int32)
     count = head = tail = 0
     for start in range(n):
         if component[start] >= 0:
@@ -198,4 +197,3 @@ def _components(indptr: Array, indices: Array) -> Array:
                     queue[tail] = u
                     tail += 1
         count += 1
-    return component

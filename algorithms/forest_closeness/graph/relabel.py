@@ -5,19 +5,19 @@ import numpy as np
 from ..runtime.jit import Array, kernel
 
 
-@kernel
 def by_degree(indptr: Array) -> Array:
-    """The vertices in ascending order of degree, ties in their own order (a counting sort)."""
+    """The vertices in ascending order of degree, ties in their own order."""
     degrees = np.diff(indptr)
-    start = np.zeros(degrees.max() + 2, np.int64)
-    for degree in degrees:
-        start[degree + 1] += 1
-    start = np.cumsum(start)
-    order = np.empty(len(degrees), np.int32)
-    for v, degree in enumerate(degrees):
-        order[start[degree]] = v
-        start[degree] += 1
+    start, order = np.r_[0, np.cumsum(np.bincount(degrees))], np.empty(len(degrees), np.int32)
+    _counting_sort(degrees, start, order)
     return order
+
+
+@kernel
+def _counting_sort(keys: Array, start: Array, order: Array) -> None:
+    for v in range(len(keys)):
+        order[start[keys[v]]] = v
+        start[keys[v]] += 1
 
 
 def positions(order: Array) -> Array:

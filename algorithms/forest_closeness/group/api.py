@@ -16,7 +16,7 @@ from ..methods.exact import plan_within_memory
 from ..runtime import memory
 from ..runtime.jit import Array
 from ..runtime.threads import Progress, available_threads
-from .forest_matrix import Factored, ForestMatrix, Truncated
+from .forest_matrix import Dense, Factored, ForestMatrix, Truncated
 from .greedy import greedy
 from .grounded import GroundedInverse
 
@@ -86,7 +86,7 @@ def group_closeness(
             steps.append(step)
             bar.show(len(steps))
     indices, farness = map(np.array, zip(*steps, strict=True))
-    if isinstance(omega, Factored):
+    if not omega.doubt:
         return Group(graph.labels[indices], indices, farness, "exact", Accuracy("exact"))
     return Group(graph.labels[indices], indices, farness, "truncated", _APPROXIMATE)
 
@@ -142,6 +142,8 @@ def _prepare(
 def _forest_matrix(
     graph: Graph, parameters: Parameters, method: str, with_squares: bool
 ) -> ForestMatrix:
+    if method == "auto" and costs.is_small(graph):
+        return Dense(graph, parameters)
     itemsize = 16 if with_squares else 8
     if method == "exact":
         plan = plan_within_memory(graph)

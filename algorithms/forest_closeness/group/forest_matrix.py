@@ -10,6 +10,7 @@ import numpy as np
 
 from ..contract import Accuracy, Estimate, Parameters
 from ..elimination.factor import Factor
+from ..elimination.small import dense_inverse
 from ..elimination.symbolic import Plan
 from ..graph import Graph
 from ..methods.top import find_top
@@ -42,6 +43,30 @@ def _split(diagonal: Array) -> tuple[Array, Array]:
     return diagonal.real.copy(), diagonal.imag / -_STEP
 
 
+def _first_of_least(diagonal: Array) -> int:
+    return int(np.argmax(diagonal <= diagonal.min() * (1 + 1e-11)))
+
+
+class Dense:
+    """Exact, with the whole of Omega. For small graphs."""
+
+    doubt, width = 0.0, 1
+
+    def __init__(self, graph: Graph, parameters: Parameters) -> None:
+        self._omega = dense_inverse(graph, parameters).square()
+        self.diagonal = self._omega.diagonal().copy()
+        self.squares = np.einsum("ij,ij->i", self._omega, self._omega)
+
+    def times(self, vectors: Array) -> Array:
+        used = np.flatnonzero(vectors.any(axis=0))
+        if 4 * len(used) < len(self._omega):
+            return vectors[:, used] @ self._omega[used]
+        return vectors @ self._omega
+
+    def most_central(self) -> int:
+        return _first_of_least(self.diagonal)
+
+
 class Factored:
     """Exact, from the sparse factorisation."""
 
@@ -58,7 +83,7 @@ class Factored:
         return np.array([self._factor.solve(vector) for vector in vectors])
 
     def most_central(self) -> int:
-        return int(np.argmax(self.diagonal <= self.diagonal.min() * (1 + 1e-11)))
+        return _first_of_least(self.diagonal)
 
 
 class Truncated:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..runtime.jit import Array, kernel
+from ..runtime.jit import Array
 from .forest_matrix import ForestMatrix
 from .grounded import GroundedInverse
 
@@ -76,31 +76,25 @@ def _first_diagonals(
     return omega.diagonal - 2 * c + c[first], squares, slack
 
 
-@kernel
 def _leader(diagonal: Array, squares: Array, slack: Array, free: Array) -> tuple[int, Array]:
     """The first vertex of the highest gain, and those whose slack leaves the choice in doubt."""
-    best = assured = -np.inf
-    for v in range(len(free)):
-        if free[v]:
-            scale = 1 / max(diagonal[v], 1e-200)
-            best = max(best, squares[v] * scale)
-            assured = max(assured, (squares[v] - slack[v]) * scale)
-    leader, count, doubtful = -1, 0, np.empty(len(free), np.intp)
-    for v in range(len(free) - 1, -1, -1):
-        entry = max(diagonal[v], 1e-200)
-        if free[v] and squares[v] + slack[v] >= (assured - _TIE * abs(assured)) * entry:
-            if squares[v] >= (best - _TIE * abs(best)) * entry:
-                leader = v
-            if slack[v] > _TIE / 10 * squares[v] and slack[v] > 0:
-                doubtful[count] = v
-                count += 1
-    return leader, doubtful[:count]
+    entries = np.maximum(diagonal, 1e-200)
+    highest = np.where(free, (squares + slack) / entries, -np.inf)
+    v = int(highest.argmax())
+    # No vertex below this one's lowest possible gain can matter.
+    near = np.flatnonzero(highest >= _less_a_tie((squares[v] - slack[v]) / entries[v]))
+    near = near[highest[near] >= _less_a_tie(((squares - slack)[near] / entries[near]).max())]
+    gains = squares[near] / entries[near]
+    doubtful = near[(slack[near] > _TIE / 10 * squares[near]) & (slack[near] > 0)]
+    return int(near[np.argmax(gains >= _less_a_tie(gains.max()))]), doubtful
 
 
-@kernel
+def _less_a_tie(gain: float) -> float:
+    return gain - _TIE * abs(gain)
+
+
 def _downdate(diagonal: Array, squares: Array, u: Array, image: Array) -> None:
     """The diagonals of M - uu' and of its square, given image = Mu."""
-    norm = np.dot(u, u)
-    for v in range(len(diagonal)):
-        diagonal[v] -= u[v] * u[v]
-        squares[v] += u[v] * (u[v] * norm - 2 * image[v])
+    u, image, norm = u[:-1], image[:-1], u @ u
+    diagonal -= u * u
+    squares += u * (u * norm - 2 * image)

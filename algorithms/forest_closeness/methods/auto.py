@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import Accuracy, Estimate, Parameters, SampledCheck
+from ..elimination.small import dense_inverse
 from ..errors import InputError
 from ..graph import Graph
 from ..registry import register
@@ -30,10 +31,13 @@ _LARGE = 4_000_000
 def auto(graph: Graph, parameters: Parameters) -> Estimate:
     """With epsilon, the cheapest method that guarantees it. Without, `exact` if that is cheap,
     and otherwise checked lower bounds."""
+    if parameters.delta and not parameters.epsilon:
+        raise InputError("delta is the chance of missing epsilon, so it needs an epsilon")
+    if costs.is_small(graph):
+        diagonal = dense_inverse(graph, parameters).diagonal()
+        return Estimate(diagonal, Accuracy("exact"), method="exact")
     if parameters.epsilon:
         return _guaranteed(graph, parameters, parameters.epsilon)
-    if parameters.delta:
-        raise InputError("delta is the chance of missing epsilon, so it needs an epsilon")
     checking = _SAMPLE * costs.solve_seconds(graph, parameters.alpha)
     # On a large graph even the search for an order is dear, and it succeeds only if sparse.
     hopeless = graph.n + graph.m >= _LARGE and graph.m > 2 * graph.n

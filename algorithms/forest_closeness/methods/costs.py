@@ -8,12 +8,17 @@ import math
 
 from ..elimination import symbolic
 from ..errors import TooLargeError
-from ..graph import Graph
+from ..graph import SMALL, Graph
 from .exact import plan_within_memory
 
 # Below this, nothing is gained by giving up exactness.
 SMALL_SECONDS = 1.0
 _ORDERING_STEPS_PER_SECOND = 3e8
+
+
+def is_small(graph: Graph) -> bool:
+    """Whether a dense inverse takes less time than loading compiled code would."""
+    return graph.n <= SMALL
 
 
 def truncated_seconds(graph: Graph) -> float:

@@ -7,9 +7,11 @@ import numpy as np
 
 from ..contract import Accuracy, Estimate, Parameters
 from ..elimination import incomplete
+from ..elimination.incomplete_inversion import invert, solve
 from ..elimination.ordering import minimum_degree
 from ..graph import Graph
 from ..graph.relabel import by_degree, positions
+from ..graph.upper import add_laplacian_product, upper_triangle
 from ..registry import register
 from ..runtime import memory
 from ..runtime.jit import Array
@@ -42,7 +44,7 @@ class Truncation:
         self._alpha, self._edges = parameters.alpha, graph.m
         order = _order(graph, reach(graph, parameters.alpha) > LONG_REACH)
         self._position = positions(order)
-        self._upper = incomplete.upper_triangle(graph, order, self._position, parameters.threads)
+        self._upper = upper_triangle(graph, order, self._position, parameters.threads)
         self._components = graph.components()[order].astype(np.intp)
         self._sizes = np.bincount(self._components)
         self._pull = parameters.alpha * graph.strengths()[order]
@@ -64,7 +66,7 @@ class Truncation:
         settings = (self._alpha, excess, self._stiffness, tol, self._width(tol))
         columns = interruptible(incomplete.eliminate, self._upper, *settings)
         long_range = self._long_range(columns, shift)
-        local = interruptible(incomplete.invert, columns, tol / 8)
+        local = interruptible(invert, columns, tol / 8)
         np.minimum(self._stiffness, 1 / local.real, out=self._stiffness)
         # The bound from e_v and the constant vector alone is the better one if alpha is huge.
         share = 1 / self._sizes[self._components]
@@ -79,13 +81,13 @@ class Truncation:
         second is g = GE1, the chance that a walk crosses something dropped, less its mean: it
         restores the mass that stays among the hubs.
         """
-        escaped = 1 - incomplete.solve(columns, np.full(len(self._position), shift))
+        escaped = 1 - solve(columns, np.full(len(self._position), shift))
         x = escaped - (self._component_sums(escaped) / self._sizes)[self._components]
-        image = shift * x + incomplete.laplacian_product(self._upper, self._alpha, x)
+        image = add_laplacian_product(self._upper, self._alpha, x, shift * x)
         energy = self._component_sums(x * image)
         # Where next to nothing was dropped, x is rounding error.
         energy[self._component_sums(x * x).real < 1e-12 * self._sizes] = 1e100
-        second = x - incomplete.solve(columns, image)
+        second = x - solve(columns, image)
         return (
             escaped * escaped / (shift * self._sizes)[self._components]
             + second * second / energy[self._components]

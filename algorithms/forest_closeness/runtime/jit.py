@@ -7,6 +7,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from .compilation import keep_on_disk
+
 Array = NDArray[Any]
 
 # Numba tests each signed index for wrap-around, so hot loops index with unsigned integers.
@@ -15,19 +17,24 @@ unsigned: Any = np.uint64
 ONE: Any = np.uint64(1)
 
 
+# Numba also compiles an entry for Python and one for C callers, which takes as long as a short
+# kernel itself.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a function that releases the GIL, and cache the machine code on disk.
-
-    Numba renews a cache entry only when the kernel's own file changes, so a kernel calls
-    no kernel of another file. After a change to this file, or to the intrinsics of lanes.py or
-    prefetch.py, delete the __pycache__ folders.
-    """
-    return njit(cache=True, nogil=True, error_model="numpy")(function)
+    """Compile, on its first call, a function that Python calls and that releases the GIL."""
+    return keep_on_disk(njit(nogil=True, **_OPTIONS)(function))
 
 
-def inline(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a function into the kernels that call it. It may not allocate.
+def phase(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A part of a kernel, which only compiled code calls. It may not allocate.
 
     Without `_nrt=False` each call counts references to its arrays, which tripled one loop's time.
     """
-    return njit(forceinline=True, error_model="numpy", _nrt=False)(function)
+    return njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A phase that is compiled into the kernels that call it."""
+    return njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)

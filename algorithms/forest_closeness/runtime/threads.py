@@ -14,6 +14,7 @@ from .jit import Array
 
 _T = TypeVar("_T")
 _QUIET_SECONDS = 2.0
+_LINE_SECONDS = 15.0
 
 
 def available_threads() -> int:
@@ -23,16 +24,27 @@ def available_threads() -> int:
 
 
 class Progress:
-    """A bar on stderr that appears once the work has lasted a while."""
+    """Shows on stderr once the work has lasted a while: a bar on a terminal, and otherwise a plain
+    line now and then."""
 
     def __init__(self, title: str | None, total: int) -> None:
         self._title, self._total = title, total
         self._start = time.monotonic()
+        self._next_line = _QUIET_SECONDS
         self._bar: Any = None
 
     def show(self, done: int) -> None:
-        if self._title is None or time.monotonic() - self._start < _QUIET_SECONDS:
+        elapsed = time.monotonic() - self._start
+        if self._title is None or elapsed < _QUIET_SECONDS:
             return
+        if sys.stderr.isatty():
+            self._draw(done)
+        elif elapsed >= self._next_line:
+            self._next_line = elapsed + max(_LINE_SECONDS, elapsed / 10)
+            state = f"{100 * done // max(1, self._total)}% after {elapsed:.0f} s"
+            print(f"{self._title}: {state}", file=sys.stderr, flush=True)
+
+    def _draw(self, done: int) -> None:
         if self._bar is None:
             from tqdm import tqdm
 
@@ -42,7 +54,7 @@ class Progress:
                 initial=done,
                 leave=False,
                 miniters=0,
-                mininterval=0.2 if sys.stderr.isatty() else 15,
+                mininterval=0.2,
                 bar_format="{desc}: {percentage:3.0f}% |{bar:20}| {remaining} left",
             )
         self._bar.update(done - self._bar.n)

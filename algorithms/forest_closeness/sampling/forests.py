@@ -20,7 +20,7 @@ from numba.extending import intrinsic
 from ..contract import Parameters
 from ..graph import Graph
 from ..graph.relabel import by_degree, positions
-from ..runtime.jit import ONE, Array, inline, kernel, unsigned
+from ..runtime.jit import ONE, Array, inline, kernel, phase, unsigned
 from .arrows import Arrows, arrow_table
 
 # The constants of Wang Yi's wyrand generator.
@@ -100,7 +100,7 @@ def _draw(start: Array, target: Array, threshold: Array, alias: Array, v: int, s
     return u
 
 
-@kernel
+@phase
 def _draw_all(
     arrows: Arrows, state: int, parent: Array, cyclic: Array, downward: Array
 ) -> tuple[int, int]:
@@ -122,7 +122,7 @@ def _draw_all(
     return state, count
 
 
-@kernel
+@phase
 def _pop_pairs(
     arrows: Arrows, state: int, parent: Array, cyclic: Array, count: int, again: Array, stop: Array
 ) -> int:
@@ -150,7 +150,7 @@ def _pop_pairs(
     return state
 
 
-@kernel
+@phase
 def _cut_cycles(parent: Array, origin: Array, reached: Array, spent: Array, status: Array) -> int:
     """List in `spent` the vertices on cycles, and cut their arrows.
 
@@ -181,7 +181,7 @@ def _cut_cycles(parent: Array, origin: Array, reached: Array, spent: Array, stat
     return count
 
 
-@kernel
+@phase
 def _walk(
     arrows: Arrows, state: int, parent: Array, spent: Array, count: int, status: Array, stop: Array
 ) -> None:
@@ -211,27 +211,26 @@ def _walk(
         i += ONE
 
 
-@kernel
-def _sample(arrows: Arrows, key: int, forest: int, workspace: Any, stop: Array) -> Array:
-    """The parent of every vertex in one forest; a tree's root has the parent n."""
+@phase
+def _sample(arrows: Arrows, key: int, forest: int, workspace: Any, stop: Array) -> None:
+    """Leave every vertex's parent in one forest in workspace[0]. A root has the parent n."""
     parent, first, second, spent, status = workspace
     state = _random(_random(key + unsigned(forest) * _STEP))
     state, count = _draw_all(arrows, state, parent, first, second)
     state = _pop_pairs(arrows, state, parent, first, count, second, stop)
-    status[:] = _UNSEEN
+    status.fill(_UNSEEN)
     status[-1] = _ROOTED
     count = _cut_cycles(parent, first, second, spent, status)
     _walk(arrows, state, parent, spent, count, status, stop)
-    return parent
 
 
 @kernel
 def _count_roots(
     arrows: Arrows, key: int, first: int, last: int, counts: Array, workspace: Any, stop: Array
 ) -> None:
-    n = np.uint32(len(counts))
+    n, parent = np.uint32(len(counts)), workspace[0]
     for forest in range(first, last):
-        parent = _sample(arrows, key, forest, workspace, stop)
+        _sample(arrows, key, forest, workspace, stop)
         if stop[0]:
             return
         for v in range(len(counts)):
@@ -244,9 +243,9 @@ def _find_roots(
 ) -> None:
     """Pointer jumping. A downward sweep resolves most vertices, since most arrows point up."""
     n = unsigned(roots.shape[1])
-    unresolved = workspace[1]
+    parent, unresolved = workspace[0], workspace[1]
     for k, root in enumerate(roots):
-        parent = _sample(arrows, key, first + k, workspace, stop)
+        _sample(arrows, key, first + k, workspace, stop)
         if stop[0]:
             roots[:] = 0
             return
