@@ -6,7 +6,7 @@ from collections.abc import Callable
 from experiments.store.job import ROOT
 from forest_closeness import ForestClosenessError
 
-from . import accuracy, groups, rankings, readers, scale, speed
+from . import accuracy, first_run, groups, rankings, readers, scale, speed
 from .findings import Findings
 
 BENCHMARKS: dict[str, Callable[[], Findings]] = {
@@ -18,6 +18,7 @@ BENCHMARKS: dict[str, Callable[[], Findings]] = {
     "top": accuracy.certified_top,
     "groups": groups.groups,
     "readers": readers.readers,
+    "first-run": first_run.first_run,
     "scale": scale.growth,
     "overflow": scale.largest,
 }

@@ -8,8 +8,19 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import forest_closeness as fc
+
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
+# Read before the tests clear the variable.
+MIRRORS = [*filter(None, [os.environ.get("FOREST_CLOSENESS_MIRROR")]), SHARED / "instances"]
+
+
+def real_graph(name):
+    for folder in MIRRORS:
+        if (path := Path(folder).expanduser() / name).exists():
+            return path
+    pytest.skip(f"{name} is not in the folder that FOREST_CLOSENESS_MIRROR names")
 
 
 @pytest.fixture(autouse=True)
@@ -44,6 +55,22 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def read(write):
+    """A slash between blanks stands for a line end."""
+
+    def read_text(content, name="graph.txt", **options):
+        return fc.read_graph(write(content.replace(" / ", "\n") + "\n", name), **options)
+
+    return read_text
+
+
+@pytest.fixture(params=["Python", "compiled"])
+def either_scanner(request, monkeypatch):
+    if request.param == "compiled":
+        monkeypatch.setattr(fc.readers.table, "COMPILED_FROM_LINES", 0)
 
 
 class Suite:

@@ -1,11 +1,13 @@
 """Graph construction, conversion, parameters and results."""
 
 import doctest
+import warnings
 
 import igraph
 import networkit as nk
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -13,7 +15,7 @@ import forest_closeness as fc
 import oracle
 
 
-@pytest.mark.parametrize("module", [fc.api, fc.graph.csr, fc.group.api])
+@pytest.mark.parametrize("module", [fc.api, fc.graph.csr, fc.group.api, fc.readers.objects])
 def test_the_docstring_examples_run(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted and not outcome.failed
@@ -42,8 +44,75 @@ def test_sampling_error_never_makes_a_closeness_negative():
         assert (fc.closeness(nx.path_graph(3), "ust", alpha=500, seed=seed).closeness > 0).all()
 
 
+@pytest.fixture(params=["NumPy", "compiled"])
+def either_folding(request, monkeypatch):
+    if request.param == "compiled":
+        monkeypatch.setattr(
+            fc.graph.folding, "_fold_by_sorting", fc.graph.folding._fold_by_counting
+        )
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+def test_directions_that_differ_by_rounding_are_one_edge(either_folding, kind):
+    random = np.random.default_rng(1)
+    scale, upper = np.diag(random.random(40)).astype(kind), np.triu(random.random((40, 40)), 1)
+    matrix = scale @ (upper + upper.T).astype(kind) @ scale
+    assert (matrix != matrix.T).any()
+    with warnings.catch_warnings(action="error"):
+        found = fc.closeness(sparse.csr_array(matrix)).diagonal
+    assert found == pytest.approx(oracle.diagonal(matrix.astype(float)), rel=1e-6)
+
+
+@pytest.mark.parametrize(("there", "back"), [(1, 1.0001), (2_000_000, 2_000_001)])
+def test_directions_that_really_differ_add_up_with_a_warning(either_folding, there, back):
+    with pytest.warns(fc.InputWarning, match="added up") as caught:
+        graph = fc.as_graph(np.array([[0, there], [back, 0]]))
+    assert graph.weights.tolist() == [there + back] * 2 and caught[0].filename == __file__
+    assert "added up" in fc.closeness(graph).notes[-1]
+
+
+def test_duplicate_entries_of_a_csr_matrix_are_summed_first():
+    matrix = sparse.csr_array(([1.0, 1.0, 2.0], [1, 1, 0], [0, 2, 3]), (2, 2))
+    assert fc.as_graph(matrix).weights.tolist() == [2, 2] and matrix.nnz == 3
+
+
+def test_a_graph_in_each_form_that_people_have_it(write):
+    edges = [("a", "b", 2.0), ("b", "c", 0.5)]
+    table = pd.DataFrame(edges, columns=["source", "target", "strength"]).assign(weight=9)
+    named = nx.Graph([(u, v, {"strength": w, "weight": 9}) for u, v, w in edges])
+    dense = nx.to_numpy_array(named, weight="strength")
+    expected, path = oracle.diagonal(dense), write(table.to_csv(index=False))
+    with path.open() as text, path.open("rb") as binary:
+        for source in (
+            table.iloc[:, ::-1],
+            named,
+            igraph.Graph.from_networkx(named),
+            path,
+            text,
+            binary,
+        ):
+            assert fc.closeness(source, weight="strength").diagonal == pytest.approx(expected)
+        assert not text.closed
+    labelled = pd.DataFrame(dense, list("abc"), list("abc"))[list("cab")]
+    for source in (dense, labelled, edges, np.array([[0, 1, 2], [1, 2, 0.5]])):
+        assert fc.closeness(source, weighted=True).diagonal == pytest.approx(expected)
+    for source in (str(path), table, [edge[:2] for edge in edges], named.edges):
+        assert fc.closeness(source).to_dict() == pytest.approx(
+            {"a": 24 / 13, "b": 2.4, "c": 24 / 13}
+        )
+        assert fc.group_closeness(source, 1).vertices.tolist() == ["b"]
+
+
+def test_a_result_prints_its_leaders_and_has_notes():
+    result = fc.closeness(nx.star_graph(99), "exact", tol=0.1)
+    lines = repr(result).splitlines()
+    assert lines[0] == "Closeness of 100 vertices, by exact" and lines[2].split()[0] == "0"
+    assert len(lines) == 8 and result.notes == ("exact does not use tol; see the method auto",)
+    assert repr(fc.group_closeness(nx.star_graph(99), 20)).count("\n") == 1
+
+
 @pytest.mark.parametrize("seed", range(20))
-def test_folding_follows_its_rule(seed):
+def test_folding_follows_its_rule(either_folding, seed):
     random = np.random.default_rng(seed)
     edges = random.integers(0, [6, 6, 3], size=(25, 3))
     expected = np.zeros((6, 6))
@@ -87,7 +156,13 @@ def test_a_matrix_holds_weights(form):
         (sparse.csr_array([[0, 1j], [1j, 0]]), {}, "complex"),
         (sparse.csr_array((2, 3)), {}, "square"),
         (nx.Graph(), {}, "no vertices"),
-        ("graph.txt", {}, "read_graph"),
+        ("graph.txt", {}, "no such file"),
+        (3, {}, "not a graph"),
+        ([[0, 1, 0], [1, 0, 1], [0, 1, 0]], {}, "a matrix or three edges"),
+        ([1, 2], {}, "must hold pairs"),
+        (np.eye(2), {"weight": "w"}, "no named weights"),
+        (nx.path_graph(2), {"weighted": "strength"}, "weight='strength'"),
+        (nx.path_graph(2), {"weight": "strength"}, "no 'strength'"),
         (nx.path_graph(2), {"weighted": True}, "no 'weight'"),
         (nx.path_graph(2), {"method": "best"}, "unknown method"),
         (nx.path_graph(2), {"alpha": 0}, "alpha"),

@@ -50,7 +50,8 @@ def test_rank_prints_the_most_central_first_at_full_precision(run, path):
     assert (status, header) == (0, ["vertex", "closeness", "farness", "diagonal"])
     assert first[0] == "b" and list(map(float, first[1:])) == pytest.approx([2.4, 1.25, 0.5], 1e-15)
     assert [float(row[1]) for row in others] == pytest.approx([24 / 13] * 2, 1e-15)
-    assert err == "method: exact\naccuracy: exact\n"
+    read = "note: read an edge list, columns 1, 2: 3 vertices, 2 edges"
+    assert err == f"{read}\nmethod: exact\naccuracy: exact\n"
 
 
 @pytest.mark.parametrize(
@@ -143,7 +144,7 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(larger):
         command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **PIPES
     ) as process:
         try:
-            assert b"forests" in process.stderr.read(40)
+            assert any(b"forests: " in line and b"\r" not in line for line in process.stderr)
             process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=60)
         finally:

@@ -7,6 +7,7 @@ import osmium
 import pytest
 
 import forest_closeness as fc
+from conftest import real_graph
 from formats import edges_of
 
 PATH = {"highway": "path"}
@@ -45,6 +46,14 @@ def test_the_pedestrian_rule(tmp_path, tags, kept):
     )
 
 
+@pytest.mark.parametrize("mark", ['action="delete"', "action='delete'", 'visible="false"'])
+def test_a_deleted_way_is_left_out(write, mark):
+    way = '<way id="{}" {}><nd ref="1"/><nd ref="{}"/><tag k="highway" v="path"/></way>'
+    ways = way.format(-1, mark, 2) + way.format(2, 'action="modify"', 3)
+    graph = fc.read_graph(write(f'<osm version="0.6">{ways}</osm>', "a.osm"))
+    assert graph.labels.tolist() == [1, 3]
+
+
 def test_a_cut_off_extract_is_refused(tmp_path):
     path = extract(tmp_path / "a.osm.pbf", [([v, v + 1], PATH) for v in range(1, 500)])
     path.write_bytes(path.read_bytes()[:-30])
@@ -73,8 +82,8 @@ def walkable(tags):
 @pytest.mark.parametrize(
     "name", ["andorra.osm.pbf", "liechtenstein-latest.osm.pbf", "monaco.osm.gz"]
 )
-def test_real_extracts_against_a_count_with_plain_sets(shared, name):
-    path = shared / "instances" / name
+def test_real_extracts_against_a_count_with_plain_sets(name):
+    path = real_graph(name)
     ways = [
         [node.ref for node in way.nodes]
         for way in osmium.FileProcessor(str(path), osmium.osm.WAY)

@@ -14,6 +14,8 @@ import forest_closeness as fc
 from forest_closeness.readers import text
 from formats import DECLARING, WRITERS, Plain, edges_of, named
 
+pytestmark = pytest.mark.usefixtures("either_scanner")
+
 
 def random_plain(seed):
     generator = random.Random(seed)

@@ -11,15 +11,7 @@ import pytest
 import forest_closeness as fc
 from formats import edges_of, named
 
-
-@pytest.fixture
-def read(write):
-    """A slash between blanks stands for a line end."""
-
-    def read_text(content, name="graph.txt", **options):
-        return fc.read_graph(write(content.replace(" / ", "\n") + "\n", name), **options)
-
-    return read_text
+pytestmark = pytest.mark.usefixtures("either_scanner")
 
 
 @pytest.mark.parametrize(
@@ -73,7 +65,7 @@ def test_repeats_add_up_but_a_mirror_image_does_not(read):
     graph = read(rows, weighted=True)
     assert edges_of(graph) == named({"ab": 2, "cd": 2, "ef": 4}) and graph.n == 8
     folded = "folded away 2 reverse edges, 1 repeated edge, 1 loop, 1 zero-weight edge"
-    assert graph.notes == (folded,)
+    assert graph.notes[0] == folded and "added up" in graph.notes[1]
     assert sum("weight column is not used" in note for note in read(rows).notes) == 1
 
 
@@ -91,12 +83,11 @@ def test_a_bad_weight_names_its_line(read, ends, weight):
         ("# only a comment", "no edges"),
         ("<!DOCTYPE html> / <html><body>Not found</body></html>", "web page"),
         ('{"nodes": []}', "JSON"),
-        ("0 1 1 / 1 0 0 / 1 0 0", "adjacency matrix"),
         ("1 2 / 3 / 4 5", "line 2"),
         ("Ann Bob / Mary Jane Bob / Bob Cy", "line 2"),
         ('a,b / b,c / c,a / "c,d', "never closed"),
         ("%%MatrixMarket matrix coordinate pattern general / 2 2 1 / 0 1", "outside the declared"),
-        ("%%MatrixMarket matrix array real general / 1 1 / 1", "dense array"),
+        ("%%MatrixMarket matrix array real general / 2 2 / 1", "cut off"),
         ("3 3 / 2 3 / 1 3 / 1 2", "choose with --format"),
     ],
 )

@@ -8,13 +8,12 @@ import pytest
 
 import forest_closeness as fc
 from analysis.metrics import kendall_tau
-from conftest import SHARED
+from conftest import SHARED, real_graph
 from experiments.tasks.classification import LabelPropagation
 from forest_closeness.methods.cg import cg_entries
 from instances.labelled import read_classes
 
 BRIGHTKITE, DOUBAN = (f"download.tsv.{name}.tar.bz2" for name in ("loc-brightkite_edges", "douban"))
-pytestmark = pytest.mark.usefixtures("shared")
 
 
 def table(name, **options):
@@ -30,7 +29,7 @@ DIAGONALS = table("reference/diagonal.csv")
 
 @cache
 def instance(name):
-    return fc.read_graph(SHARED / "instances" / name)
+    return fc.read_graph(real_graph(name))
 
 
 @cache
@@ -80,7 +79,7 @@ def test_groups_match_the_reference(name, farness, accuracy):
     graph = instance(f"{name}.edges")
     group = fc.group_closeness(graph, 600)
     assert group.farness[[0, 199, 399, 599]] == pytest.approx(farness, rel=1e-4)
-    model = LabelPropagation(graph, read_classes(SHARED / "instances" / f"{name}.edges", graph))
+    model = LabelPropagation(graph, read_classes(real_graph(f"{name}.edges"), graph))
     found = [model.accuracy(group.indices[:k]) for k in (200, 400, 600)]
     # Tied candidates have the same farness and different classes. Renumbering the vertices of
     # citeseer moves its accuracy at k = 600 between 0.677 and 0.687.

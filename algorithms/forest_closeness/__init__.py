@@ -3,12 +3,11 @@
 from . import methods  # noqa: F401  (registers the methods)
 from .api import closeness
 from .contract import Accuracy, Estimate, Parameters
-from .errors import ForestClosenessError, InputError, TooLargeError, UnavailableError
+from .errors import ForestClosenessError, InputError, InputWarning, TooLargeError, UnavailableError
 from .graph import Graph
-from .graph.convert import as_graph
 from .group import Group, group_closeness, group_farness
 from .methods.top import Top
-from .readers import FORMATS, read_graph
+from .readers import FORMATS, as_graph, read_graph
 from .registry import get_method, method_names, register
 from .result import Result
 from .sampling.forests import sample_forests
@@ -23,6 +22,7 @@ __all__ = [
     "Graph",
     "Group",
     "InputError",
+    "InputWarning",
     "Parameters",
     "Result",
     "TooLargeError",

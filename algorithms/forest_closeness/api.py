@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .contract import Parameters, check_integer
-from .graph.convert import as_graph
+from .contract import OPTIONAL, Method, Parameters, check_integer
 from .methods.top import find_top
+from .readers import as_graph
 from .registry import get_method
 from .result import Result, farness_and_closeness
 from .runtime.threads import available_threads
@@ -22,12 +22,14 @@ def closeness(
     tol: float | None = None,
     top: int | None = None,
     weighted: bool | None = None,
+    weight: str | None = None,
     progress: bool = False,
     comm: Any = None,
 ) -> Result:
     """The forest closeness of every vertex, from the diagonal of (I + alpha L)^-1.
 
-    `graph` is anything that `as_graph` takes. `epsilon` asks that every diagonal entry be that
+    `graph`, `weighted` and `weight` are as for `as_graph`.
+    `epsilon` asks that every diagonal entry be that
     close to the truth, except with probability `delta`. `threads` defaults to all cores. With
     an mpi4py communicator as `comm`, its ranks share the samples and all get the result.
     `top` asks for the most central vertices, which `auto`, `exact` and `cg` certify.
@@ -44,7 +46,7 @@ def closeness(
     threads = available_threads() if threads is None else threads
     parameters = Parameters(alpha, epsilon, delta, seed, threads, tol, progress, comm)
     chosen = get_method(method)
-    graph = as_graph(graph, weighted=weighted)
+    graph = as_graph(graph, weighted=weighted, weight=weight)
     if top is not None:
         check_integer("top", top, 1, 2**63 - 1)
     estimate, leaders = chosen(graph, parameters), None
@@ -62,4 +64,11 @@ def closeness(
         estimate.samples,
         estimate.details,
         leaders,
+        (*graph.notes, *_unused(chosen, parameters)),
     )
+
+
+def _unused(method: Method, parameters: Parameters) -> list[str]:
+    given = [name for name in OPTIONAL if getattr(parameters, name) is not None]
+    unused = [name for name in given if method.uses is not None and name not in method.uses]
+    return [f"{method.name} does not use {name}; see the method auto" for name in unused]

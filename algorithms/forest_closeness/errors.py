@@ -1,4 +1,10 @@
-"""The errors that the library raises on purpose. Each message names the cause."""
+"""The errors and warnings that the library gives on purpose. Each message names the cause."""
+
+import inspect
+import warnings
+from collections.abc import Iterable
+
+WARNING = "warning: "
 
 
 class ForestClosenessError(Exception):
@@ -15,3 +21,17 @@ class TooLargeError(ForestClosenessError, MemoryError):
 
 class UnavailableError(ForestClosenessError):
     """A method cannot run on this machine, or does not support this input."""
+
+
+class InputWarning(UserWarning):
+    """The graph was read, but may not be the one that was meant."""
+
+
+def emit_warnings(notes: Iterable[str]) -> None:
+    """Pass the notes that start with `WARNING` to Python, from the line that called the library."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("forest_closeness."):
+        level, frame = level + 1, frame.f_back
+    for note in notes:
+        if note.startswith(WARNING):
+            warnings.warn(note.removeprefix(WARNING), InputWarning, level)

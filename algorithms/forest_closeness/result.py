@@ -10,13 +10,16 @@ from .graph import Graph
 from .methods.top import Top
 from .runtime.jit import Array
 
+_LEADERS = 5
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """Arrays in vertex order, and what is known about their accuracy.
 
     `method` is the one that did the work, and `samples` the number of forests or random
-    projections, if any were drawn. `top` is there if it was asked for.
+    projections, if any were drawn. `top` is there if it was asked for. `notes` say what was
+    folded away, assumed or not used.
     """
 
     labels: Array
@@ -28,6 +31,7 @@ class Result:
     samples: int | None = None
     details: dict[str, Any] = field(default_factory=dict)
     top: Top | None = None
+    notes: tuple[str, ...] = ()
 
     def ranking(self) -> Array:
         """Vertex indices, most central first. Equal values stay in vertex order."""
@@ -48,6 +52,20 @@ class Result:
         import pandas as pd
 
         return pd.DataFrame(self.columns())
+
+    def to_dict(self) -> dict[Any, float]:
+        """Each vertex's closeness by its label, in vertex order."""
+        return dict(zip(self.labels.tolist(), self.closeness.tolist(), strict=True))
+
+    def __repr__(self) -> str:
+        leaders = (self.top.indices if self.top else self.ranking())[:_LEADERS]
+        names = [str(label) for label in self.labels[leaders].tolist()]
+        lines = [f"Closeness of {len(self.labels):,} vertices, by {self.method}"]
+        lines.append(f"accuracy: {self.accuracy}")
+        for name, value in zip(names, self.closeness[leaders], strict=True):
+            lines.append(f"  {name:{max(map(len, names))}}  {value:.6g}")
+        more = len(self.labels) - len(leaders)
+        return "\n".join(lines + [f"  ... and {more:,} more"] * (more > 0))
 
 
 def farness_and_closeness(graph: Graph, alpha: float, diagonal: Array) -> tuple[Array, Array]:

@@ -2,13 +2,16 @@
 
 import argparse
 import json
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
 from ..api import closeness
 from ..contract import Parameters, check_integer
-from ..errors import InputError
-from ..graph import Graph
+from ..errors import WARNING, InputError, InputWarning
+from ..graph import SMALL, Graph
 from ..group import group_closeness
 from ..readers import read_graph
 from ..registry import get_method
@@ -18,14 +21,22 @@ from .output import check_destination, tell, tell_top, write_table
 from .scaffold import create_suite
 
 
-def _read(given: argparse.Namespace) -> Graph:
-    options = {name: vars(given)[name] for name in ("weighted", "format", "encoding", "header")}
-    return read_graph(given.graph, **options)
+@contextmanager
+def _reading(given: argparse.Namespace, quiet: bool = False) -> Iterator[Graph]:
+    """What was read is told before long work, so that a wrong reading can be stopped. After short
+    work, so that an error stands alone."""
+    names = ("weighted", "format", "encoding", "header", "columns", "separator", "bipartite")
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        graph = read_graph(given.graph, **{name: vars(given)[name] for name in names})
+    notes = () if quiet else graph.notes
+    _tell_notes(notes if graph.n > SMALL else ())
+    yield graph
+    _tell_notes(() if graph.n > SMALL else notes)
 
 
-def _tell_notes(graph: Graph) -> None:
-    for note in graph.notes:
-        tell(f"note: {note}")
+def _tell_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(note if note.startswith(WARNING) else f"note: {note}")
 
 
 def rank(given: argparse.Namespace) -> None:
@@ -47,15 +58,12 @@ def rank(given: argparse.Namespace) -> None:
             check_destination(given.output, given.graph)
         if comm is not None and given.threads is None:
             threads = mpi.threads_per_rank(comm)
-        graph = _read(given)
-        result = closeness(
-            graph, method, threads=threads, top=given.top, progress=leads, comm=comm, **options
-        )
+        options |= {"threads": threads, "top": given.top, "progress": leads, "comm": comm}
+        with _reading(given, quiet=not leads) as graph:
+            result = closeness(graph, method, **options)
     if not leads:
         return
-    _tell_notes(graph)
-    if method == "truncated" and given.epsilon:
-        tell("note: truncated does not use --epsilon; the method auto would guarantee it")
+    _tell_notes(result.notes[len(graph.notes) :])
     samples = f", {result.samples:,} forests" if result.samples else ""
     tell(f"method: {result.method}{samples}\naccuracy: {result.accuracy}")
     if result.top:
@@ -66,18 +74,16 @@ def rank(given: argparse.Namespace) -> None:
 def group(given: argparse.Namespace) -> None:
     Parameters(alpha=given.alpha, threads=1 if given.threads is None else given.threads)
     check_destination(given.output, given.graph)
-    graph = _read(given)
     options = {name: vars(given)[name] for name in ("method", "alpha", "threads")}
-    chosen = group_closeness(graph, given.k, progress=True, **options)
-    _tell_notes(graph)
+    with _reading(given) as graph:
+        chosen = group_closeness(graph, given.k, progress=True, **options)
     tell(f"method: {chosen.method}\naccuracy: {chosen.accuracy}")
     write_table(chosen.columns(), given.output)
 
 
 def info(given: argparse.Namespace) -> None:
-    graph = _read(given)
-    _tell_notes(graph)
-    sizes, degrees = np.bincount(graph.components()), graph.degrees()
+    with _reading(given) as graph:
+        sizes, degrees = np.bincount(graph.components()), graph.degrees()
     facts = {
         "vertices": graph.n,
         "edges": graph.m,

@@ -25,6 +25,9 @@ def new_parser() -> argparse.ArgumentParser:
     add("--format", metavar="F", help=f"one of {', '.join(FORMATS)} (default: detected)")
     add("--encoding", metavar="E", help="the text encoding, such as cp1250 (default: detected)")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is a header")
+    add("--columns", metavar="S,T[,W]", help="the ends and the weight, by name or number from 1")
+    add("--separator", metavar="C", help="one character, tab or space (default: detected)")
+    add("--bipartite", action="store_true", help="the two ends are two kinds of vertex")
 
     computing = _Parser(add_help=False)
     add = computing.add_argument

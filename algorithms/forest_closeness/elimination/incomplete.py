@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.upper import Upper
-from ..runtime.jit import ONE, Array, inline, kernel, unsigned
+from ..runtime.jit import ONE, Array, inline, kernel, signed, unsigned
 from ..runtime.prefetch import prefetch
 
 # Keeps an entry that underflows from looking untouched.
@@ -241,7 +241,7 @@ def _drop_faint(
             kept += ONE
         else:
             lost += _drop(state, i)
-    return np.int64(kept), lost
+    return signed(kept), lost
 
 
 @inline

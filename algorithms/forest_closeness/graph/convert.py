@@ -1,73 +1,71 @@
-"""Take graphs from SciPy, networkx, NetworKit and igraph, without importing those libraries."""
+"""Take graphs from SciPy, networkx, NetworKit and igraph, without importing the last three."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..errors import InputError
+from ..runtime.jit import Array
 from .csr import Graph
 
 
-def as_graph(source: Any, *, weighted: bool | None = None) -> Graph:
-    """Convert a graph object or a SciPy sparse adjacency matrix.
+def matrix_entries(matrix: Any) -> tuple[Array, Array, Array]:
+    """The row, column and value of each entry that is not zero. Duplicates are summed first."""
+    if len(matrix.shape) != 2:
+        raise InputError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
+    if matrix.dtype.kind == "c":
+        raise InputError("weights must be real numbers, not complex")
+    try:
+        rows = sparse.csr_array(matrix.astype(np.float64), copy=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"an adjacency matrix must hold numbers: {error}") from None
+    rows.sum_duplicates()
+    rows.eliminate_zeros()
+    entries = rows.tocoo()
+    return entries.row, entries.col, entries.data
 
-    By default a matrix's values are weights, a `Graph` stays as it is, and the graphs of other
-    libraries are unweighted. `weighted` overrides that either way.
-    """
-    if isinstance(source, Graph):
-        if weighted and not source.weighted:
-            raise InputError("the graph holds no weights; read it with weighted=True")
-        return dataclasses.replace(source, weights=None) if weighted is False else source
-    libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
-    if hasattr(source, "tocoo"):
-        return as_graph(_from_matrix(source), weighted=weighted)
-    if "networkx" in libraries:
-        return _from_networkx(source, bool(weighted))
-    if "networkit" in libraries:
-        return _from_networkit(source, bool(weighted))
-    if "igraph" in libraries:
-        return _from_igraph(source, bool(weighted))
-    raise InputError(
-        f"a {type(source).__name__} is not a graph; pass the result of read_graph, a SciPy "
-        "sparse matrix, or a networkx, NetworKit or igraph graph"
+
+def from_matrix(matrix: Any, weighted: bool | None, labels: Any = None) -> Graph:
+    """Its values are weights unless `weighted` is false."""
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
+    tails, heads, values = matrix_entries(matrix)
+    # A NaN is refused as a weight even where weights are not wanted.
+    wanted = weighted is None or weighted or np.isnan(values).any()
+    return Graph.from_edges(
+        tails, heads, values if wanted else None, n=matrix.shape[0], labels=labels
     )
 
 
-def _from_matrix(matrix: Any) -> Graph:
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
-    entries = matrix.tocsr().tocoo()  # Through CSR, which sums duplicate entries.
-    return Graph.from_edges(entries.row, entries.col, entries.data, n=matrix.shape[0])
-
-
-def _from_networkx(source: Any, weighted: bool) -> Graph:
+def from_networkx(source: Any, attribute: Any) -> Graph:
+    """`attribute` names the weight. With None, the graph is unweighted."""
     index = {node: position for position, node in enumerate(source)}
-    edges = [(index[u], index[v], weight) for u, v, weight in source.edges(data="weight")]
-    return _from_triples(edges, list(index), weighted)
+    edges = [(index[u], index[v], w) for u, v, w in source.edges(data=attribute or "weight")]
+    return _from_triples(edges, list(index), attribute)
 
 
-def _from_networkit(source: Any, weighted: bool) -> Graph:
+def from_networkit(source: Any, weighted: bool) -> Graph:
     if weighted and not source.isWeighted():
         raise InputError("weighted is set, but the NetworKit graph has no weights")
     index = {node: position for position, node in enumerate(source.iterNodes())}
     edges = [(index[u], index[v], weight) for u, v, weight in source.iterEdgesWeights()]
-    return _from_triples(edges, list(index), weighted)
+    return _from_triples(edges, list(index), "weight" if weighted else None)
 
 
-def _from_igraph(source: Any, weighted: bool) -> Graph:
+def from_igraph(source: Any, attribute: Any) -> Graph:
     named = "name" in source.vs.attributes()
-    weights = source.es["weight"] if source.is_weighted() else [None] * source.ecount()
+    present = attribute in source.es.attributes()
+    weights = source.es[attribute] if present else [None] * source.ecount()
     edges = [(u, v, weight) for (u, v), weight in zip(source.get_edgelist(), weights, strict=True)]
-    return _from_triples(edges, source.vs["name"] if named else range(source.vcount()), weighted)
+    return _from_triples(edges, source.vs["name"] if named else range(source.vcount()), attribute)
 
 
-def _from_triples(edges: list[tuple[int, int, Any]], labels: Any, weighted: bool) -> Graph:
-    if weighted:
-        for u, v, weight in edges:
-            if weight is None:
-                raise InputError(f"the edge {labels[u]} - {labels[v]} has no 'weight' attribute")
+def _from_triples(edges: list[tuple[int, int, Any]], labels: Any, attribute: Any) -> Graph:
+    for u, v, weight in edges if attribute else ():
+        if weight is None:
+            raise InputError(f"the edge {labels[u]} - {labels[v]} has no {attribute!r} attribute")
     tails = np.array([edge[0] for edge in edges], dtype=np.int64)
     heads = np.array([edge[1] for edge in edges], dtype=np.int64)
-    weights = [edge[2] for edge in edges] if weighted else None
+    weights = [edge[2] for edge in edges] if attribute else None
     return Graph.from_edges(tails, heads, weights, labels=labels)

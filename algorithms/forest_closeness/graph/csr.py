@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, emit_warnings
 from ..runtime import memory
 from ..runtime.jit import Array, kernel
 from ..runtime.prefetch import prefetch
@@ -61,7 +61,7 @@ class Graph:
         """Build a graph from edges between the vertices 0..n-1.
 
         Loops and edges of weight zero are dropped. An edge given once in each direction with
-        the same weight is one edge; the weights of other repeats add up.
+        the same weight, up to rounding, is one edge. The weights of other repeats add up.
         """
         tails, heads = np.asarray(sources), np.asarray(targets)
         if tails.ndim != 1 or tails.shape != heads.shape:
@@ -78,7 +78,10 @@ class Graph:
         if len(names) != n:
             raise InputError(f"there are {len(names)} labels for {n} vertices")
         conductances = None if weights is None else _checked_weights(weights, tails, heads, names)
-        indptr, indices, folded_weights, notes = fold_edges(n, tails, heads, conductances)
+        indptr, indices, folded_weights, notes = fold_edges(
+            n, tails, heads, conductances, n <= SMALL
+        )
+        emit_warnings(notes)
         return cls(indptr, indices, folded_weights, names, notes)
 
     @property
@@ -143,6 +146,10 @@ class Graph:
     @cached_property
     def _index_of_label(self) -> dict[Any, int]:
         return {label: index for index, label in enumerate(self.labels.tolist())}
+
+    def summary(self) -> str:
+        vertices = f"{self.n:,} {'vertex' if self.n == 1 else 'vertices'}"
+        return f"{vertices}, {self.m:,} {'weighted ' * self.weighted}edge{'s' * (self.m != 1)}"
 
     def __repr__(self) -> str:
         return f"Graph(n={self.n}, m={self.m}, weighted={self.weighted})"

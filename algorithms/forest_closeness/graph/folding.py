@@ -1,41 +1,106 @@
 """Fold a list of edges, with directions, loops and repeats, into a simple graph's rows."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from ..errors import InputError
-from ..runtime.jit import Array, kernel
+from ..errors import WARNING, InputError
+from ..runtime.jit import Array, inline, kernel
 from ..runtime.prefetch import prefetch
 
 # How many edges ahead the place of a scattered write is prefetched.
 _AHEAD = 16
+# A few units in the last place of single precision.
+_ROUNDING = 1e-6
+# NumPy folds this many edges in less time than compiled code takes to load.
+COMPILED_FROM_EDGES = 1 << 20
+
+
+class _Folded(NamedTuple):
+    """`added` counts the edges whose two directions were added up, `zeros` those of weight 0."""
+
+    indptr: Array
+    indices: Array
+    weights: Array
+    reverses: int
+    repeats: int
+    added: int
+    loops: int
+    zeros: int
 
 
 def fold_edges(
-    n: int, tails: Array, heads: Array, weights: Array | None
+    n: int, tails: Array, heads: Array, weights: Array | None, small: bool
 ) -> tuple[Array, Array, Array | None, tuple[str, ...]]:
-    """Return (indptr, indices, weights, notes). Counting sorts keep it linear in time."""
-    start, lower, values, loops, zeros = _bucket_by_higher_end(
-        n,
-        np.require(tails, np.int32, ["C", "W"]),
-        np.require(heads, np.int32, ["C", "W"]),
-        np.empty(0) if weights is None else weights,
-    )
-    reverses, repeats = _merge_repeats(start, lower, values)
-    indptr, indices, values = _mirror(start, lower, values)
-    if not np.isfinite(values).all():
+    """Return (indptr, indices, weights, notes). A `small` graph compiles nothing."""
+    fold = _fold_by_sorting if small or len(tails) < COMPILED_FROM_EDGES else _fold_by_counting
+    with np.errstate(over="ignore"):
+        folded = fold(n, tails, heads, np.empty(0) if weights is None else weights)
+    if not np.isfinite(folded.weights).all():
         raise InputError("the weights of a repeated edge add up to infinity")
-    folded = [
+    counts = [
         f"{count:,} {kind}{'s' * (count != 1)}"
         for count, kind in [
-            (reverses, "reverse edge"),
-            (repeats, "repeated edge"),
-            (loops, "loop"),
-            (zeros, "zero-weight edge"),
+            (folded.reverses, "reverse edge"),
+            (folded.repeats, "repeated edge"),
+            (folded.loops, "loop"),
+            (folded.zeros, "zero-weight edge"),
         ]
         if count
     ]
-    notes = ("folded away " + ", ".join(folded),) if folded else ()
-    return indptr, indices, None if weights is None else values, notes
+    notes = ["folded away " + ", ".join(counts)] if counts else []
+    if folded.added:
+        notes.append(
+            f"{WARNING}the two directions of {folded.added:,} edge{'s' * (folded.added != 1)} "
+            "differ in weight or repeat, so their weights were added up"
+        )
+    return folded.indptr, folded.indices, None if weights is None else folded.weights, tuple(notes)
+
+
+def _equal_but_for_rounding(a: Any, b: Any) -> Any:
+    """Whole numbers that single precision can hold have not been rounded."""
+    counts = (a % 1 == 0) & (b % 1 == 0) & (a + b < 2**25)
+    return (a == b) | ((np.abs(a - b) <= _ROUNDING / 2 * (a + b)) & ~counts)
+
+
+_equal_in_kernel = inline(_equal_but_for_rounding)
+
+
+def _fold_by_sorting(n: int, tails: Array, heads: Array, weights: Array) -> _Folded:
+    weighted, loops = len(weights) > 0, tails == heads
+    zeros = (weights == 0) & ~loops if weighted else np.zeros_like(loops)
+    kept = ~(loops | zeros)
+    tails, heads = tails[kept].astype(np.int64), heads[kept].astype(np.int64)
+    keys = np.minimum(tails, heads) * n + np.maximum(tails, heads)
+    keys, edge, copies = np.unique(keys, return_inverse=True, return_counts=True)
+    upward = np.bincount(edge[tails < heads], minlength=len(keys))
+    both, values, added = (upward > 0) & (upward < copies), np.empty(0), 0
+    if weighted:
+        up, down = (
+            np.bincount(edge[side], weights[kept][side], len(keys))
+            for side in (tails < heads, tails > heads)
+        )
+        with np.errstate(invalid="ignore"):
+            mirrored = both & (copies == 2) & _equal_but_for_rounding(up, down)
+        values, added = (
+            np.where(mirrored, up + (down - up) / 2, up + down),
+            (both & ~mirrored).sum(),
+        )
+    low, high = np.divmod(keys, n)
+    rows, columns = np.r_[high, low], np.r_[low, high]
+    order = np.argsort(rows, kind="stable")
+    indptr = np.r_[0, np.cumsum(np.bincount(rows, minlength=n))]
+    arrays = indptr, columns[order].astype(np.int32), np.tile(values, 2)[order[: 2 * len(values)]]
+    counts = both.sum(), len(edge) - len(keys) - both.sum(), added, loops.sum(), zeros.sum()
+    return _Folded(*arrays, *map(int, counts))
+
+
+def _fold_by_counting(n: int, tails: Array, heads: Array, weights: Array) -> _Folded:
+    """Counting sorts keep it linear in time, and lean in memory."""
+    ends = (np.require(side, np.int32, ["C", "W"]) for side in (tails, heads))
+    start, lower, values, loops, zeros = _bucket_by_higher_end(n, *ends, weights)
+    reverses, repeats, added = _merge_repeats(start, lower, values, int(np.diff(start).max()))
+    return _Folded(*_mirror(start, lower, values), reverses, repeats, added, loops, zeros)
 
 
 @kernel
@@ -75,16 +140,15 @@ def _bucket_by_higher_end(
 
 
 @kernel
-def _merge_repeats(start: Array, lower: Array, values: Array) -> tuple[int, int]:
-    """Compact the buckets in place, and count the reverse and the repeated edges merged."""
+def _merge_repeats(start: Array, lower: Array, values: Array, widest: int) -> tuple[int, int, int]:
+    """Compact the buckets in place, and count the reverse, the repeated and the added edges."""
     n = len(start) - 1
     weighted = len(values) > 0
-    widest = np.diff(start).max()
     kept_at = np.full(n, -1, np.int64)
     copies = np.empty(widest, np.int64)
     directions = np.empty(widest, np.int64)
     first_weight = np.empty(widest)
-    reverses = repeats = kept = 0
+    reverses = repeats = added = kept = 0
     for v in range(n):
         begin, end = start[v], start[v + 1]
         start[v] = kept
@@ -113,11 +177,15 @@ def _merge_repeats(start: Array, lower: Array, values: Array) -> tuple[int, int]
                 values[kept_at[u]] += weight
         if weighted:
             for local in range(kept - start[v]):
-                mirrored = copies[local] == 2 and directions[local] == 3
-                if mirrored and values[start[v] + local] == 2 * first_weight[local]:
-                    values[start[v] + local] = first_weight[local]
+                first, total = first_weight[local], values[start[v] + local]
+                if directions[local] != 3:
+                    continue
+                if copies[local] == 2 and _equal_in_kernel(first, total - first):
+                    values[start[v] + local] = total / 2
+                else:
+                    added += 1
     start[n] = kept
-    return reverses, repeats
+    return reverses, repeats, added
 
 
 def _mirror(start: Array, lower: Array, values: Array) -> tuple[Array, Array, Array]:

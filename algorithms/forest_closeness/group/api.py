@@ -10,9 +10,9 @@ from threadpoolctl import threadpool_limits
 from ..contract import Accuracy, Parameters, check_integer
 from ..errors import InputError
 from ..graph import Graph
-from ..graph.convert import as_graph
 from ..methods import costs
 from ..methods.exact import plan_within_memory
+from ..readers import as_graph
 from ..runtime import memory
 from ..runtime.jit import Array
 from ..runtime.threads import Progress, available_threads
@@ -20,6 +20,7 @@ from .forest_matrix import Dense, Factored, ForestMatrix, Truncated
 from .greedy import greedy
 from .grounded import GroundedInverse
 
+_SHOWN = 10
 METHODS = ("auto", "exact", "truncated")
 # `auto` is exact if one exact ranking takes at most this. The greedy takes about five times that.
 _AFFORDABLE_SECONDS = 20.0
@@ -31,7 +32,7 @@ _APPROXIMATE = Accuracy(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Group:
     """`vertices` (labels) and `indices` in order of choice; farness[i] is that of the first i + 1.
 
@@ -43,6 +44,14 @@ class Group:
     farness: Array
     method: str
     accuracy: Accuracy
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        names = ", ".join(map(str, self.vertices[:_SHOWN].tolist()))
+        return (
+            f"Group of {len(self.vertices):,} with farness {self.farness[-1]:.6g}, "
+            f"by {self.method}\n  {names}{', ...' * (len(self.vertices) > _SHOWN)}"
+        )
 
     def columns(self) -> dict[str, Array]:
         """The table that the command prints."""
@@ -63,6 +72,7 @@ def group_closeness(
     alpha: float = 1.0,
     threads: int | None = None,
     weighted: bool | None = None,
+    weight: str | None = None,
     progress: bool = False,
 ) -> Group:
     """Choose k vertices greedily, each lowering the group's farness the most.
@@ -75,7 +85,9 @@ def group_closeness(
     >>> fc.group_closeness(path, 1).vertices.tolist()
     [2]
     """
-    graph, parameters = _prepare(graph, method, alpha, threads, weighted, progress)
+    graph, parameters = _prepare(
+        as_graph(graph, weighted=weighted, weight=weight), method, alpha, threads, progress
+    )
     check_integer("k", k, 1, graph.n)
     memory.require(4 * k * k, f"a group of {k:,}")
     omega = _forest_matrix(graph, parameters, method, True)
@@ -86,9 +98,8 @@ def group_closeness(
             steps.append(step)
             bar.show(len(steps))
     indices, farness = map(np.array, zip(*steps, strict=True))
-    if not omega.doubt:
-        return Group(graph.labels[indices], indices, farness, "exact", Accuracy("exact"))
-    return Group(graph.labels[indices], indices, farness, "truncated", _APPROXIMATE)
+    used = ("truncated", _APPROXIMATE) if omega.doubt else ("exact", Accuracy("exact"))
+    return Group(graph.labels[indices], indices, farness, *used, graph.notes)
 
 
 def group_farness(
@@ -99,6 +110,7 @@ def group_farness(
     alpha: float = 1.0,
     threads: int | None = None,
     weighted: bool | None = None,
+    weight: str | None = None,
 ) -> float:
     """The farness of the group with these labels. With "truncated", a lower bound on it.
 
@@ -108,7 +120,9 @@ def group_farness(
     """
     if method == "auto":
         raise InputError("a bare number cannot say how it was found; choose exact or truncated")
-    graph, parameters = _prepare(graph, method, alpha, threads, weighted, False)
+    graph, parameters = _prepare(
+        as_graph(graph, weighted=weighted, weight=weight), method, alpha, threads, False
+    )
     members = list(dict.fromkeys(map(graph.vertex, vertices)))
     if not members:
         raise InputError("a group needs at least one vertex")
@@ -123,18 +137,12 @@ def group_farness(
 
 
 def _prepare(
-    source: Any,
-    method: str,
-    alpha: float,
-    threads: int | None,
-    weighted: bool | None,
-    progress: bool,
+    graph: Graph, method: str, alpha: float, threads: int | None, progress: bool
 ) -> tuple[Graph, Parameters]:
     if method not in METHODS:
         raise InputError(f"unknown group method {method!r}; choose from {', '.join(METHODS)}")
     threads = available_threads() if threads is None else threads
     parameters = Parameters(alpha=alpha, threads=threads, progress=progress)
-    graph = as_graph(source, weighted=weighted)
     parameters.check_scale(graph)
     return graph, parameters
 

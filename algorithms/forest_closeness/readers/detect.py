@@ -1,72 +1,67 @@
-"""Tell a file's format from its content and its name."""
+"""Tell a file's format: by what marks it, then by its name, then by the shape of its rows."""
 
 import re
 
 from ..errors import InputError
-from .metis import looks_like_metis
+from .formats import ALL, edge_list
+from .formats.format import Format, Probe
 
-_SUFFIXES = {
-    "konect": "konect",
-    "edges": "edgelist",
-    "edgelist": "edgelist",
-    "el": "edgelist",
-    "cites": "edgelist",
-    "csv": "csv",
-    "tsv": "tsv",
-    "mtx": "mtx",
-    "graph": "metis",
-    "metis": "metis",
-    "gr": "dimacs",
-    "net": "pajek",
-    "paj": "pajek",
-    "gml": "gml",
-    "graphml": "graphml",
-    "osm": "osm",
-    "pbf": "osm",
-}
-_SIGNATURES = [
-    ("mtx", r"\A\s*%%?\s*MatrixMarket\s"),
-    ("konect", r"\A\s*%\s*(sym|asym|bip)\s"),
-    ("graphml", r"\A(<\?[^>]*>|<!--(?s:.*?)-->|<!doctype[^>]*>|\s)*+<(\w+:)?graphml[\s>]"),
-    ("pajek", r"\A(\s*(%|\*network).*\n)*\s*\*vertices\s+\d"),
-    ("dimacs", r"\A(\s*c(?!\S).*\n)*\s*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$"),
-    ("gml", r"\A(\s*(#|creator|version|comment).*\n)*\s*graph\s*\["),
+_UNSUPPORTED = ", which is not supported; save the graph as an edge list or as GraphML"
+_FOREIGN_BYTES = [
+    (rb"\x80[\x02-\x05]", "a Python pickle, which could run code when loaded; save it as GraphML"),
+    (rb"\x89HDF|MATLAB 7\.3", "HDF5" + _UNSUPPORTED),
+    (rb"ARROW1", "Feather" + _UNSUPPORTED),
+    (rb"\xd0\xcf\x11\xe0", "an old Excel or Office file; save it as xlsx or CSV"),
 ]
-_FOREIGN = [
-    (r"\A\s*(<[?!][^>]*>\s*)*<(!doctype html|html|head|body)\b", "a web page, not a graph"),
-    (r"\A\s*<(\?xml|gexf)\b", "XML, but neither GraphML nor OpenStreetMap"),
-    (r'\A\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])', "JSON, which is not a supported format"),
-    (r"\A\s*(strict\s+)?(di)?graph\b[^\n,;]*\{\s", "Graphviz DOT, which is not a supported format"),
-    (r"\Aversion https://git-lfs", "a Git LFS pointer, not the graph itself"),
-    (r"\A\s*(error )?[45]\d\d:? (not found|forbidden)", "a server's error message, not a graph"),
+_FOREIGN_TEXT = [
+    (r"(<[?!][^>]*>\s*)*<(!doctype html|html|head|body|table)\b", "a web page, not a graph"),
+    (r"<\?xml\b|<(data|svg)[\s>]", "XML, but not GraphML, GEXF or OpenStreetMap"),
+    (
+        r"((/\*(?s:.*?)\*/|(//|#).*)\s*)*(strict\s+)?(di)?graph\b[^\n,;]*\s*\{\s",
+        "DOT" + _UNSUPPORTED,
+    ),
+    (r">>(di)?graph6<<|>>sparse6<<|:[?-~]+\n\Z", "graph6 or sparse6" + _UNSUPPORTED),
+    (r"(#.*\n)*LEDA\.GRAPH", "LEDA" + _UNSUPPORTED),
+    (r".*\n(\d+\s+){3,4}\d+\n[RPCI][SURHZ]A\s", "Harwell-Boeing" + _UNSUPPORTED),
+    (r"\\(begin|documentclass)\b", "LaTeX, not a graph"),
+    (r"\|.*\n\|[-:| ]+$", "a Markdown table; save it as CSV"),
+    (r"[╙╟]── |\+-- ", "a drawing of a graph in text" + _UNSUPPORTED),
+    (r"version https://git-lfs", "a Git LFS pointer, not the graph itself"),
+    (r"(error )?[45]\d\d:? (not found|forbidden)", "a server's error message, not a graph"),
 ]
+_FOREIGN_SUFFIXES = {"g6": "graph6", "s6": "sparse6", "d6": "digraph6"}
 
 
-def format_by_name(name: str) -> str | None:
-    known = _SUFFIXES.get(name.lower().rpartition(".")[2]) if "." in name else None
-    return known or ("konect" if name.startswith("out.") and not name.endswith(".txt") else None)
-
-
-def is_osm(start: bytes) -> bool:
-    is_xml = start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
-    return is_osm_pbf(start) or (is_xml and bool(re.search(rb"<osm[\s>]", start)))
-
-
-def is_osm_pbf(start: bytes) -> bool:
-    return start[4:15] == b"\n\tOSMHeader"
-
-
-def detect_format(name: str, head: list[str], complete: bool) -> str:
-    """A signature in the content decides, then the name. Anything else is an edge list."""
-    start = "".join(line.strip() + "\n" for line in head if line.strip())
-    for found, signature in _SIGNATURES:
-        if re.match(signature, start, re.I | re.M):
-            return found
-    for signature, description in _FOREIGN:
-        if re.match(signature, start, re.I):
+def detect_format(probe: Probe) -> Format:
+    for format in ALL:
+        if format.magic and format.magic(probe):
+            return format
+    for pattern, description in _FOREIGN_BYTES:
+        if re.match(pattern, probe.magic):
             raise InputError(f"this is {description}")
-    by_name = format_by_name(name)
-    if by_name in (None, "konect"):  # KONECT's own files have the signature.
-        return "metis" if looks_like_metis(head, complete) else "edgelist"
-    # What is in a .csv or .tsv file is often not what the name says.
-    return "edgelist" if by_name in ("csv", "tsv") else by_name
+    for format in ALL:
+        if format.signature and probe.starts_with(format.signature):
+            return format
+    for signature, description in _FOREIGN_TEXT:
+        if probe.starts_with(signature):
+            raise InputError(f"this is {description}")
+    suffix = _suffix(probe.source.name)
+    if suffix in _FOREIGN_SUFFIXES:
+        raise InputError(f"this is {_FOREIGN_SUFFIXES[suffix]}{_UNSUPPORTED}")
+    if probe.request.columns:
+        return edge_list.FORMAT
+    by_name = (format for format in ALL if suffix in format.suffixes)
+    by_shape = (format for format in ALL if format.has_shape and format.has_shape(probe))
+    return next(by_name, None) or next(by_shape, edge_list.FORMAT)
+
+
+def is_graph_name(name: str) -> bool:
+    """Whether a member of an archive is named like a graph file."""
+    suffixes = {"csv", "tsv", "konect", *(suffix for format in ALL for suffix in format.suffixes)}
+    # These often hold what is known about a graph, beside the graph itself.
+    suffixes -= {"json"}
+    return _suffix(name) in suffixes or (name.startswith("out.") and not name.endswith(".txt"))
+
+
+def _suffix(name: str) -> str:
+    return name.lower().rpartition(".")[2] if "." in name else ""

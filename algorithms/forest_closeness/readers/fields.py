@@ -1,10 +1,11 @@
-"""Split a line into fields, honouring double quotes."""
+"""Split a line into fields, honouring double quotes and what networkx writes."""
 
 import re
 from functools import cache
 
-_ATTRIBUTES = re.compile(r"[ \t]\{(|['\"].*)\}[ \t]*$")
-_WEIGHT_ATTRIBUTE = re.compile(r"""['"]weight['"]: (?:np\.\w+\()?([^,})]*)""")
+# networkx writes an edge's data as a Python dictionary, and a tuple as Python prints it.
+_ATTRIBUTES = re.compile(r"[ \t,;|]\{(|['\"].*)\}[ \t]*$")
+_TUPLE = r"\((?:[^()]|\([^()]*\))*,(?:[^(),]|\([^()]*\))*\)"
 
 
 @cache
@@ -14,19 +15,20 @@ def _field_pattern(separator: str | None) -> re.Pattern[str]:
     blank = " *" if separator == "\t" else r"[ \t]*"
     end = rf"{blank}(?:[{marks}]|\Z)" if separator else r"(?:[ \t]+|\Z)"
     inside = r'(?:[^"]|"")*+'
-    return re.compile(rf'{blank}(?:"({inside})"{end}|("{inside}\Z)|([^{marks}]*+){end})')
+    return re.compile(rf'{blank}(?:"({inside})"{end}|("{inside}\Z)|({_TUPLE}|[^{marks}]*+){end})')
 
 
-def split(line: str, separator: str | None) -> list[str] | None:
+def split(line: str, separator: str | None, weight: str = "weight") -> list[str] | None:
     """The fields of a line; None stands for blanks as separator. None if a quote is left open.
 
     Bare fields are trimmed, quoted ones kept as they are. Empty fields at the end are dropped.
+    Of a dictionary at the end, only the value of `weight` is a field.
     """
-    if separator is None and line.endswith("}") and (attributes := _ATTRIBUTES.search(line)):
-        # networkx writes an edge's data as a Python dictionary.
-        ends = split(line[: attributes.start()], None)
-        return ends and ends + _WEIGHT_ATTRIBUTE.findall(attributes[0])
-    if '"' not in line:
+    if line.endswith("}") and (attributes := _ATTRIBUTES.search(line)):
+        ends = split(line[: attributes.start()], separator)
+        value = rf"""['"]{re.escape(weight)}['"]\s*:\s*(?:np\.\w+\()?['"]?([^,}})'"]*)"""
+        return ends and ends + [text.strip() for text in re.findall(value, attributes[0])[:1]]
+    if '"' not in line and "(" not in line:
         if separator is None:
             return [field for field in line.replace("\t", " ").strip().split(" ") if field]
         fields = [field.strip() for field in line.split(separator)]
@@ -44,4 +46,9 @@ def split(line: str, separator: str | None) -> list[str] | None:
 
 
 def has_attributes(line: str) -> bool:
-    return bool(_ATTRIBUTES.search(line))
+    return line.endswith("}") and bool(_ATTRIBUTES.search(line))
+
+
+def outline(line: str) -> str:
+    """The line without the dictionary and tuples, whose commas and blanks separate nothing."""
+    return re.sub(rf"(?<![^ \t,;|]){_TUPLE}", "tuple", _ATTRIBUTES.sub("", line))

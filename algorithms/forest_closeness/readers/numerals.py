@@ -15,6 +15,15 @@ PLAIN_INTEGER = re.compile(r"0|[1-9]\d{0,17}", re.ASCII)
 _GROUPED = re.compile(r"\+?[1-9]\d{0,2},\d{3}", re.ASCII)
 
 
+def all_numbers(fields: list[str]) -> bool:
+    return all(map(NUMBER.fullmatch, fields))
+
+
+def at_line(line: int) -> str:
+    """How an error starts. Line 0 stands for a format without lines."""
+    return f"line {line}: " if line else ""
+
+
 def quote(text: str) -> str:
     """A value for an error message: quoted, on one line, and short."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
@@ -35,22 +44,27 @@ def vertex_number(text: str, line: int, highest: int) -> int:
 
 
 class Weights:
-    """Collects a file's weights. Whether a comma is a decimal mark depends on all of them."""
+    """Collects a file's weights. Whether a comma is a decimal mark depends on all of them.
 
-    def __init__(self) -> None:
-        self._values = array("d")
+    `signed` values are no weights: they may be anything, and what is no number is NaN.
+    """
+
+    def __init__(self, signed: bool = False) -> None:
+        self._values, self._signed = array("d"), signed
         self._points = self._decimal_commas = False
         self._first_comma: tuple[int, str] | None = None
 
     def add(self, text: str | None, line: int) -> None:
+        is_number = bool(text and NUMBER.fullmatch(text))
+        value = float(text.replace(",", ".")) if text and is_number else math.nan
+        if self._signed:
+            self._values.append(value)
+            return
         if not text:
-            raise InputError(f"line {line}: the edge has no weight")
-        if not NUMBER.fullmatch(text):
-            raise InputError(f"line {line}: the weight {quote(text)} is not a plain finite number")
-        value = float(text.replace(",", "."))
-        if value < 0 or value == math.inf:
-            fault = "negative" if value < 0 else "infinite"
-            raise InputError(f"line {line}: the weight {quote(text)} is {fault}")
+            raise InputError(f"{at_line(line)}the edge has no weight")
+        if not 0 <= value < math.inf:
+            fault = "negative" if value < 0 else "infinite" if is_number else "not a plain number"
+            raise InputError(f"{at_line(line)}the weight {quote(text)} is {fault}")
         if "," in text:
             self._first_comma = self._first_comma or (line, text)
             self._decimal_commas |= not _GROUPED.fullmatch(text)
@@ -58,7 +72,7 @@ class Weights:
         self._values.append(value)
 
     def extend(self, values: Array) -> None:
-        self._points |= bool((values % 1).any())
+        self._points |= not self._signed and bool((values % 1).any())
         self._values.frombytes(values.tobytes())
 
     def finish(self) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..runtime.jit import Array, kernel, unsigned
 
-_WEIGHT_BYTES = 32
+WEIGHT_BYTES = 32
 _NEWLINE, _SPACE, _TAB, _QUOTE, _ZERO = b'\n \t"0'
 _COMMA, _POINT, _PLUS, _MINUS, _LOWER_E, _UPPER_E = b",.+-eE"
 
@@ -19,6 +19,7 @@ def scan_block(
     comments: str,
     columns: tuple[int, int, int],
     widths: tuple[int, int],
+    signed: bool,
 ) -> tuple[Array, Array | None, int] | None:
     """Return (ends, weights, most fields in a row), or None if the block is irregular.
 
@@ -27,7 +28,7 @@ def scan_block(
     data = np.frombuffer(block, np.uint8)
     lines = int(np.count_nonzero(data == _NEWLINE))
     ends = np.empty((lines, 2), np.int64)
-    numerals = np.zeros((lines if columns[2] >= 0 else 0, _WEIGHT_BYTES), np.uint8)
+    numerals = np.zeros((lines if columns[2] >= 0 else 0, WEIGHT_BYTES), np.uint8)
     is_comment = np.zeros(256, np.bool_)
     is_comment[list(comments.encode())] = True
     mark = ord(separator) if separator else -1
@@ -36,12 +37,20 @@ def scan_block(
         return None
     if columns[2] < 0:
         return ends[:rows], None, widest
+    weights = parse_weights(numerals[:rows], signed)
+    return None if weights is None else (ends[:rows], weights, widest)
+
+
+def parse_weights(numerals: Array, signed: bool = False) -> Array | None:
+    """Each row of bytes as a number. None unless all are plain, finite and, unless `signed`, not
+    negative."""
     try:
         with np.errstate(over="ignore"):
-            weights = numerals[:rows].view(f"S{_WEIGHT_BYTES}")[:, 0].astype(np.float64)
+            weights = numerals.view(f"S{WEIGHT_BYTES}")[:, 0].astype(np.float64)
     except ValueError:
         return None
-    return (ends[:rows], weights, widest) if (np.isfinite(weights) & (weights >= 0)).all() else None
+    plain = np.isfinite(weights).all() and not (numerals == ord("_")).any()
+    return weights if plain and (signed or (weights >= 0).all()) else None
 
 
 @kernel
@@ -88,7 +97,7 @@ def _scan(
                     numeral = _ZERO <= byte <= _ZERO + 9 or byte == _POINT or byte == _PLUS
                     numeral = numeral or byte == _MINUS or byte == _LOWER_E or byte == _UPPER_E
                     if column == weight:
-                        if not numeral or at - begin >= _WEIGHT_BYTES:
+                        if not numeral or at - begin >= WEIGHT_BYTES:
                             return -1, 0
                         numerals[rows, at - begin] = byte
                     elif byte == _QUOTE or (mark < 0 and not numeral and byte != _COMMA):

@@ -1,6 +1,7 @@
 """Turn bytes in any common encoding, with any line ends, into numbered lines of UTF-8."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -32,6 +33,23 @@ class Text:
         self._ascii_so_far = True
         self._source = _whole_lines(self._decoded(stream, encoding))
         self._block, self._offset = b"", 0
+
+    @classmethod
+    def of(cls, content: bytes, line: int) -> "Text":
+        """UTF-8 that has been read before, starting at this line."""
+        text = cls(io.BytesIO(content), "utf-8", [])
+        text.line = line
+        return text
+
+    def is_shorter_than(self, lines: int) -> bool:
+        """Whether fewer lines are left. They are not consumed."""
+        rest = [self._block[self._offset :]]
+        count = rest[0].count(b"\n")
+        while count < lines and (block := next(self._source, b"")):
+            rest.append(block)
+            count += block.count(b"\n")
+        self._block, self._offset = b"".join(rest), 0
+        return count < lines
 
     def peek_line(self) -> str | None:
         """The next line, not consumed. None at the end."""

@@ -14,6 +14,7 @@ Array = NDArray[Any]
 # Numba tests each signed index for wrap-around, so hot loops index with unsigned integers.
 # Both operands of a sum must then be unsigned: uint64 + int64 is a float.
 unsigned: Any = np.uint64
+signed: Any = np.int64
 ONE: Any = np.uint64(1)
 
 

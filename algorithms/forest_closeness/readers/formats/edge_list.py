@@ -1,90 +1,183 @@
-"""Edge lists: SNAP, NetworkRepository, networkx, CSV and TSV."""
+"""Edge lists: two ends and perhaps more on each row. Any other delimited text is tried first."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
-from ..errors import InputError
-from ..graph import Graph, check_vertex_count
-from ..runtime.jit import Array
-from .numerals import quote
-from .request import Request, check_complete
-from .sniff import sniff
-from .table import Rows, read_rows
-from .text import Text
+from ...errors import InputError
+from ...graph import check_vertex_count
+from .. import headers
+from ..columns import are_times, choose_columns, describe
+from ..edges import Edges, from_names, renumber, split_sides
+from ..fields import has_attributes, outline, split
+from ..numerals import NUMBER, all_numbers, quote
+from ..request import Request, check_complete
+from ..sample import (
+    MAX_LEADING_ROWS,
+    Sample,
+    counts_from,
+    has_ids,
+    is_numeric,
+    share_values,
+    values,
+)
+from ..table import Layout, Rows, read_rows
+from .format import TABLE_OPTIONS, Format, Probe
 
 _DECLARATION = re.compile(r"^\s*#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})", re.I | re.M)
-_SLICE = 1 << 20
 
 
-def read_edge_list(text: Text, request: Request) -> Graph:
-    head, _ = text.head()
-    declaration = _DECLARATION.search("\n".join(head))
-    vertices, edges = map(int, declaration.groups()) if declaration else (0, 0)
+def read(probe: Probe, request: Request) -> Edges:
+    sample = probe.sample
+    declaration = _DECLARATION.search("\n".join(sample.lines))
+    vertices, count = map(int, declaration.groups()) if declaration else (0, 0)
     if vertices:
         check_vertex_count(vertices)
-    layout, skipped = sniff(head, request)
-    for _ in range(skipped):
-        text.skip_line()
-    rows = read_rows(text, layout, request)
-    check_complete(len(rows.ends), edges, "edges")
+    layout, first = _layout(sample, request) if sample.rows else (Layout(sample.separator), 0)
+    for _ in range(sample.numbers[first - 1] + 1 if first else 0):
+        probe.text.skip_line()
+    rows = read_rows(probe.text, layout, request)
+    check_complete(len(rows.ends), count, "edges")
     if not len(rows.ends) and not vertices:
         raise InputError("the file holds no edges")
+    if not first and request.header is None and sample.rows:
+        _doubt_first_row(sample, rows, request)
     if rows.names is None:
         labels = renumber(rows.ends, vertices)
+        edges = Edges(rows.ends[:, 0], rows.ends[:, 1], rows.weights, labels)
     else:
-        _mention_doubts(rows, rows.names, request, header_seen=skipped > 0)
-        unnamed = range(len(rows.names), vertices)
-        labels = np.array(rows.names + [f"isolated vertex {v + 1}" for v in unnamed], object)
-    return Graph.from_edges(rows.ends[:, 0], rows.ends[:, 1], rows.weights, labels=labels)
+        edges = from_names(rows.ends, rows.weights, rows.names, request)
+        if marked := re.search(r"\n([#%].*)", "\n" + "\n".join(rows.names)):
+            request.notes.append(f"{quote(marked[1])} was read as a name, not as a comment")
+        edges.labels += [f"isolated vertex {v + 1}" for v in range(len(edges.labels), vertices)]
+    return split_sides(edges) if request.bipartite else edges
 
 
-def renumber(ends: Array, declared: int = 0) -> Array:
-    """Replace ids, in place, by their ranks 0..n-1, and return the ids in ascending order.
-
-    Declared vertices that no edge names take the lowest unused ids.
-    """
-    highest = int(ends.max(initial=0))
-    slices = [ends[first : first + _SLICE] for first in range(0, len(ends), _SLICE)]
-    compact = highest < 4 * ends.size + 1000
-    if compact:
-        used = np.zeros(highest + 1, np.bool_)
-        for part in slices:
-            used[part] = True
-        ids = np.flatnonzero(used)
-    else:
-        ids = np.unique(np.concatenate([np.unique(part) for part in slices])).astype(np.int64)
-    if declared > len(ids):
-        lowest = 1 if declared in ids and 0 not in ids else 0
-        unused = np.setdiff1d(np.arange(lowest, lowest + declared), ids)
-        ids = np.union1d(ids, unused[: declared - len(ids)])
-    if len(ids) and ids[-1] - ids[0] == len(ids) - 1:
-        ends -= ends.dtype.type(ids[0])
-    elif compact:
-        rank = np.zeros(max(highest, ids.max(initial=0)) + 1, np.int32)
-        rank[ids] = np.arange(len(ids))
-        for part in slices:
-            part[:] = rank[part]
-    else:
-        for part in slices:
-            part[:] = np.searchsorted(ids, part)
-    return ids
-
-
-def _mention_doubts(rows: Rows, names: list[str], request: Request, header_seen: bool) -> None:
-    """Say what a reader of names cannot know: an unusual header, one number spelled two ways."""
-    first = rows.ends[0]
-    alone = len(rows.ends) > 1 and not np.isin(rows.ends[1:], first).any()
-    if alone and not header_seen and request.header is None:
-        request.notes.append(
-            f"the first row was read as the edge {quote(names[first[0]])} - "
-            f"{quote(names[first[1]])}; if it is a header, say so with --header"
+def _layout(sample: Sample, request: Request) -> tuple[Layout, int]:
+    """Also the index of the first row that is an edge."""
+    header_at = _header_row(sample.rows, request)
+    first = _first_edge(sample.rows, request.header) if header_at is None else header_at + 1
+    for at in range(first if header_at is None else header_at):
+        title = quote(sample.rows[at][0])
+        request.notes.append(f"line {sample.numbers[at] + 1} was skipped as a title: {title}")
+    rows = sample.rows[first:]
+    width = max(2, Counter(map(len, rows)).most_common(1)[0][0]) if rows else 2
+    if rows and has_attributes(line := sample.lines[sample.numbers[first]]):
+        if len(split(outline(line), sample.separator) or ()) != 2:
+            raise InputError(f"line {sample.numbers[first] + 1}: a name holds the separator")
+        request.columns_read = (
+            "columns 1, 2" + f", {request.weight or 'weight'!r}" * request.weighted
         )
-    known = set(names)
-    for name in names:
-        respelled = re.fullmatch(r"\+?0*(\d+?)(\.0+)?", name)
-        if respelled and respelled[1] != name and respelled[1] in known:
-            request.notes.append(f"{quote(name)} and {quote(respelled[1])} are different vertices")
-            break
-    if marked := next((name for name in names if name[0] in "#%"), None):
-        request.notes.append(f"{quote(marked)} was read as a name, not as the start of a comment")
+        attribute = str(request.weight or "weight")
+        return Layout(sample.separator, most=3, named=True, attribute=attribute), first
+    if header_at is None:
+        header = _commented_header(sample, rows, width, request)
+    else:
+        header = _fitted(sample.rows[header_at], sample, first, width, request)
+        width = max(len(header), width)
+    widest = max([width, *map(len, rows)]) if request.columns or request.weight else width
+    source, target, weight = choose_columns(header, rows, widest, request)
+    used = [source, target, *[weight] * request.weighted]
+    request.columns_read = "columns " + ", ".join(describe(column, header) for column in used)
+
+    named = not all(has_ids(row[source : source + 1] + row[target : target + 1]) for row in rows)
+    words_beside = width == 3 and named and not is_numeric(rows, weight)
+    fewest, most = 2, widest
+    if sample.separator is None and (width > 3 or words_beside) and not request.columns:
+        fewest = width
+    elif header_at is None and widest == 2 and not (sample.separator and named):
+        most = 3
+    return Layout(sample.separator, source, target, weight, fewest, most, named=named), first
+
+
+def _header_row(rows: list[list[str]], request: Request) -> int | None:
+    asked = [*(request.columns or ()), request.weight]
+    names = {c.lower() for c in asked if isinstance(c, str) and not c.isdecimal()}
+    for at, row in enumerate(rows[:MAX_LEADING_ROWS] if names else ()):
+        if request.header is not False and names <= {field.lower() for field in row}:
+            return at
+    return headers.find_header(rows, request.header)
+
+
+def _first_edge(rows: list[list[str]], header: bool | None) -> int:
+    """Without a header, a title is a row of words whose shape differs from the edges'."""
+    last = rows[-1]
+    for at, fields in enumerate(rows[: min(MAX_LEADING_ROWS, len(rows) - 1) + 1]):
+        words = [field for field in fields if field]
+        lone = len(words) == 1 and not all_numbers(re.split(r"[\s,;|]+", words[0]))
+        worded = not any(map(NUMBER.fullmatch, words[:2])) and len(words) > 1
+        prose = has_ids(last) and len(fields) != len(last) and worded
+        if header is False or not (lone or prose) or at == len(rows) - 1:
+            return at
+    return 0
+
+
+def _commented_header(
+    sample: Sample, rows: list[list[str]], width: int, request: Request
+) -> list[str] | None:
+    """A comment may be prose, so it counts only if it names columns and the rows bear it out."""
+    header = None if request.header is False else headers.commented_header(sample, width)
+    if not header or request.columns or request.weight is not None:
+        return header
+    ends, keys = headers.named_ends(header), list(map(headers.key, header))
+    is_prose = not re.search(r"[\t,;|]", sample.preamble[-1])
+    if ends and set(ends) != {0, 1} and is_prose and not share_values(rows, *ends):
+        raise InputError("the comment above the edges may name their columns; give --columns")
+    measures = any(name in headers.WEIGHTS or headers.TIME.fullmatch(name) for name in keys)
+    return header if ends or (measures and not is_prose) else None
+
+
+def _fitted(
+    header: list[str], sample: Sample, first: int, width: int, request: Request
+) -> list[str]:
+    """Where rows are longer than the header, R and pandas have put row numbers first, and others
+    have left a last column unnamed."""
+    rows = sample.rows[first:]
+    if width <= len(header) or all_numbers(header):
+        return [] if all_numbers(header) and not counts_from(0, header) else header
+    counter = any(counts_from(start, values(rows, 0)) for start in (0, 1))
+    if counter and width == len(header) + 1:
+        above, line = (sample.lines[sample.numbers[at]] for at in (first - 1, first))
+        if line.startswith('"') or above.startswith(" ") or not is_numeric(rows, 1):
+            return ["", *header]
+        from_pandas = rows[0][0] == "0" and not are_times(values(rows, width - 1))
+        if not request.columns and (from_pandas or share_values(rows, 1, 2)):
+            raise InputError(
+                "the rows have one more field than the header, and the first may be a row number; "
+                "choose with --columns 2,3 or --columns 1,2"
+            )
+    decimals = all(len(value) <= 3 and value.isdecimal() for value in values(rows, len(header)))
+    if request.weighted and request.weight is None and sample.separator == "," and decimals:
+        raise InputError(
+            "the rows have more fields than the header, so a weight may have a decimal comma; "
+            "if it has not, name its column with --columns"
+        )
+    request.notes.append(f"the header names {len(header)} of {width} columns; the rest is not used")
+    return header
+
+
+def _doubt_first_row(sample: Sample, rows: Rows, request: Request) -> None:
+    """It was read as an edge, but may be a header of unusual names, or give the sizes."""
+    fields, line = sample.rows[0], sample.numbers[0] + 1
+    if len(rows.ends) < 2 or len(sample.rows) < 2:
+        return
+    if rows.names is not None and not np.isin(rows.ends[1:], rows.ends[0]).any():
+        tail, head = (quote(rows.names[end]) for end in rows.ends[0])
+        request.notes.append(
+            f"the first row was read as the edge {tail} - {head}; "
+            "if it is a header, say so with --header"
+        )
+    shaped = len(fields) == 2 or fields[0] == fields[1] or len(fields) != len(sample.rows[1])
+    counts_rows = shaped and fields[0].isdecimal() and str(len(rows.ends) - 1) == fields[-1]
+    if rows.names is None and counts_rows and int(fields[0]) >= rows.ends[1:].max():
+        request.warn(f"line {line} may be sizes, but was read as an edge; --header would skip it")
+
+
+FORMAT = Format(
+    "an edge list",
+    ("edgelist", "csv", "tsv", "snap"),
+    read,
+    suffixes=("edges", "edgelist", "el", "cites", "ncol"),
+    options=TABLE_OPTIONS,
+)

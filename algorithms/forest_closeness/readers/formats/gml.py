@@ -3,23 +3,23 @@
 import html
 import re
 
-from ..errors import InputError
-from ..graph import Graph
-from .records import Edge, Node, graph_from_records
-from .request import Request
-from .text import Text
+from ...errors import InputError
+from ..edges import Edges
+from ..records import Edge, Node, edges_from_records
+from ..request import Request
+from .format import Format, Probe
 
 _TOKEN = re.compile(r'"[^"]*+"?|#.*|[\[\]\n]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
-def read_gml(text: Text, request: Request) -> Graph:
+def read(probe: Probe, request: Request) -> Edges:
     nodes: list[Node] = []
     edges: list[Edge] = []
     path: list[str] = []
     record: dict[str, str] = {}
-    key, line, opened, graphs = None, 1, 1, 0
-    for match in _TOKEN.finditer(b"".join(text.blocks()).decode()):
+    key, line, opened, graphs, directed = None, 1, 1, 0, False
+    for match in _TOKEN.finditer(b"".join(probe.text.blocks()).decode()):
         token = match[0]
         line += token.count("\n")
         if token[0] in "\n#":
@@ -32,8 +32,8 @@ def read_gml(text: Text, request: Request) -> Graph:
                     Node(opened, record.get("id"), record.get("label", record.get("name")))
                 )
             elif path == ["graph", "edge"]:
-                weight = record.get("weight", record.get("value"))
-                edges.append(Edge(opened, record.get("source"), record.get("target"), weight))
+                ends = record.get("source"), record.get("target")
+                edges.append(Edge(opened, *ends, request.weight_in(record), False))
             path.pop()
         elif key is None:
             if token[0] in '["':
@@ -47,12 +47,14 @@ def read_gml(text: Text, request: Request) -> Graph:
                     record, opened = {}, line
             elif len(path) == 2:
                 record[key] = _ENTITY.sub(_character, token.strip('"'))
+            elif (path, key) == (["graph"], "directed"):
+                directed = token.strip('"') == "1"
             key = None
     if path or key is not None:
         raise InputError("the file ends inside a list; it may be cut off")
     if graphs != 1:
         raise InputError(f"expected one GML graph, found {graphs}")
-    return graph_from_records(nodes, edges, request)
+    return edges_from_records(nodes, [e._replace(directed=directed) for e in edges], request)
 
 
 def _character(entity: re.Match[str]) -> str:
@@ -61,3 +63,13 @@ def _character(entity: re.Match[str]) -> str:
     if entity[0][1] == "#" and digits.isdecimal() and 0 < int(digits) < 0xD800:
         return chr(int(digits))
     return html.unescape(entity[0])
+
+
+FORMAT = Format(
+    "GML",
+    ("gml",),
+    read,
+    signature=r"((#|creator|version|comment).*\n)*graph\s*\[",
+    suffixes=("gml",),
+    options=("weight",),
+)

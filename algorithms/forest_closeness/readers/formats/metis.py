@@ -5,11 +5,12 @@ from array import array
 
 import numpy as np
 
-from ..errors import InputError
-from ..graph import Graph, check_vertex_count
-from .numerals import Weights, vertex_number
-from .request import Request, check_complete
-from .text import Text
+from ...errors import InputError
+from ...graph import check_vertex_count
+from ..edges import Edges
+from ..numerals import Weights, vertex_number
+from ..request import Request, ambiguous, check_complete
+from .format import Format, Probe
 
 _HEADER = re.compile(r"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*", re.ASCII)
 _INTEGERS = re.compile(r"(?:[ \t]*+\d{1,18}+(?!\d))*+[ \t]*", re.ASCII)
@@ -24,8 +25,9 @@ def _header(line: str) -> tuple[int, int, int, int] | None:
     return int(match[1]), int(match[2]), leading, 1 + edge_weights
 
 
-def looks_like_metis(head: list[str], complete: bool) -> bool:
+def has_shape(probe: Probe) -> bool:
     """Whether these lines are symmetric adjacency lists under a fitting header."""
+    head, complete = probe.head
     lines = [line for line in head if not line.lstrip().startswith("%")]
     header = _header(lines[0]) if lines else None
     if not header or not header[1] or not all(map(_INTEGERS.fullmatch, lines[1:])):
@@ -40,11 +42,12 @@ def looks_like_metis(head: list[str], complete: bool) -> bool:
     if len({len(line.split()) for line in lines if line.strip()}) > 1:
         return True
     if complete:
-        raise InputError("this reads both as METIS and as an edge list; choose with --format")
+        raise ambiguous("METIS", "metis")
     return False
 
 
-def read_metis(text: Text, request: Request) -> Graph:
+def read(probe: Probe, request: Request) -> Edges:
+    text = probe.text
     text.take_preamble("%")
     if not (header := _header(text.peek_line() or "")):
         raise InputError(f"line {text.line}: expected a METIS header, VERTICES EDGES [FORMAT]")
@@ -81,4 +84,7 @@ def read_metis(text: Text, request: Request) -> Graph:
     if not np.array_equal(np.bincount(tails, minlength=n), np.bincount(targets, minlength=n)):
         raise InputError("some edges are listed at only one end; is a line missing or spare?")
     values = weights.finish() if request.weighted else None
-    return Graph.from_edges(tails, targets, values, labels=np.arange(1, n + 1))
+    return Edges(tails, targets, values, np.arange(1, n + 1), undirected=True)
+
+
+FORMAT = Format("METIS", ("metis",), read, suffixes=("graph", "metis"), has_shape=has_shape)

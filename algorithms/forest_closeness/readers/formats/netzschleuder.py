@@ -5,28 +5,28 @@ import io
 
 import numpy as np
 
-from ..errors import InputError
-from ..graph import Graph
-from .numerals import quote
-from .request import Request
-from .table import Layout, read_rows
-from .text import Text
+from ...errors import InputError
+from ..columns import locate
+from ..edges import Edges
+from ..numerals import quote
+from ..request import Request
+from ..table import Layout, read_rows
+from .format import Format, Probe
 
 
-def read_netzschleuder(edges: Text, nodes: bytes, request: Request) -> Graph:
+def read(probe: Probe, request: Request) -> Edges:
     """Vertices go by their indices, as in `edges.csv` alone, and isolated ones are kept."""
-    n = _count_vertices(nodes)
-    header = [name.strip() for name in (edges.peek_line() or "").lstrip("# ").split(",")]
+    n, text = _count_vertices(probe.source.nodes or b""), probe.text
+    header = [name.strip() for name in (text.peek_line() or "").lstrip("# ").split(",")]
     if header[:2] != ["source", "target"]:
         raise InputError("edges.csv does not start with the line # source, target")
-    edges.skip_line()
-    weight = header.index("weight") if "weight" in header else len(header)
-    if request.weighted and weight == len(header):
-        raise InputError("edges.csv has no column called weight")
-    rows = read_rows(edges, Layout(",", weight=weight, most=len(header)), request)
+    text.skip_line()
+    has_weight = request.weighted or "weight" in header
+    weight = locate(request.weight or "weight", header, len(header)) if has_weight else len(header)
+    rows = read_rows(text, Layout(",", weight=weight, most=len(header)), request)
     if rows.names is not None or rows.ends.max(initial=0) >= n:
         raise InputError(f"edges.csv names a vertex that is not among the {n:,} of nodes.csv")
-    return Graph.from_edges(rows.ends[:, 0], rows.ends[:, 1], rows.weights, labels=np.arange(n))
+    return Edges(rows.ends[:, 0], rows.ends[:, 1], rows.weights, np.arange(n))
 
 
 def _count_vertices(nodes: bytes) -> int:
@@ -43,3 +43,12 @@ def _count_vertices(nodes: bytes) -> int:
     except csv.Error as error:
         raise InputError(f"nodes.csv is damaged ({error})") from None
     return count
+
+
+FORMAT = Format(
+    "Netzschleuder's zip",
+    (),
+    read,
+    lambda probe: probe.source.nodes is not None,
+    options=("weight",),
+)

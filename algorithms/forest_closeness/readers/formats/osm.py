@@ -4,18 +4,18 @@ The paper's road networks appear to be RoutingKit's pedestrian graphs, so its ch
 followed. A vertex is the end of a way, or a node that kept ways use more than once.
 """
 
+import io
+import re
 from array import array
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, UnavailableError
-from ..graph import Graph
-from ..runtime.jit import Array
-from .detect import is_osm_pbf
-from .edge_list import renumber
-from .request import Request
-from .source import Source
+from ...errors import InputError, UnavailableError
+from ...runtime.jit import Array
+from ..edges import Edges, renumber
+from ..request import Request
+from .format import Format, Probe
 
 _ALWAYS = {
     "route": {"ferry"},
@@ -44,24 +44,49 @@ def is_walkable(tags: Any) -> bool:
     return tags.get("highway") in _HIGHWAYS
 
 
-def read_osm(source: Source, request: Request) -> Graph:
+def _is_pbf(start: bytes) -> bool:
+    return start[4:15] == b"\n\tOSMHeader"
+
+
+def _is_osm(probe: Probe) -> bool:
+    is_xml = probe.magic.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
+    return _is_pbf(probe.magic) or (is_xml and bool(re.search(rb"<osm[\s>]", probe.magic)))
+
+
+def _deleted_ways(stream: Any) -> set[int]:
+    """An editor marks them with action="delete", which osmium does not read."""
+    deleted: set[int] = set()
+    rest = b""
+    while block := stream.read(1 << 22):
+        whole, _, rest = (rest + block).rpartition(b"<")
+        rest = b"<" + rest
+        for tag in re.findall(rb"<way\s[^>]*action=[\"']delete[^>]*", whole):
+            deleted.update(map(int, re.findall(rb"\sid=[\"'](-?\d+)", tag)))
+    return deleted
+
+
+def read(probe: Probe, request: Request) -> Edges:
     """One pass over the ways. Only the node ids of kept ways are held, 8 bytes each."""
     request.check_weights(False)
     try:
         import osmium
     except ImportError:
         raise UnavailableError("reading OpenStreetMap needs the package osmium") from None
-    encoding = "pbf" if is_osm_pbf(source.peek(16)) else "osm"
+    source, encoding = probe.source, "pbf" if _is_pbf(probe.magic) else "osm"
     file: Any
     if source.path and (not source.layers or (encoding, *source.layers) in _NATIVE):
         file = osmium.io.File(str(source.path), ".".join([encoding, *source.layers]))
+        stream = source.stream
     else:
-        file = osmium.io.FileBuffer(source.stream.read(), encoding)
+        content = source.stream.read()
+        file, stream = osmium.io.FileBuffer(content, encoding), io.BytesIO(content)
+    deleted = _deleted_ways(stream) if encoding == "osm" else set()
     nodes, last = array("q"), array("q")
     try:
         ways: Any = osmium.FileProcessor(file, osmium.osm.WAY)
         for way in ways.with_filter(osmium.filter.KeyFilter("highway", "junction", *_ALWAYS)):
-            if len(way.nodes) > 1 and is_walkable(way.tags):
+            exists = way.visible and way.id not in deleted
+            if exists and len(way.nodes) > 1 and is_walkable(way.tags):
                 nodes.extend(node.ref for node in way.nodes)
                 last.append(len(nodes) - 1)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
@@ -71,7 +96,7 @@ def read_osm(source: Source, request: Request) -> Graph:
     return _junction_graph(np.frombuffer(nodes, np.int64), np.frombuffer(last, np.int64))
 
 
-def _junction_graph(nodes: Array, last: Array) -> Graph:
+def _junction_graph(nodes: Array, last: Array) -> Edges:
     """`nodes` holds the ways one after another, and `last` the position where each ends."""
     ordered = np.sort(nodes)
     shared = ordered[1:][ordered[1:] == ordered[:-1]]
@@ -85,4 +110,7 @@ def _junction_graph(nodes: Array, last: Array) -> Graph:
     lowest = min(0, int(nodes.min()))
     junctions, continues = nodes[is_vertex] - lowest, ~is_last[is_vertex][:-1]
     labels = renumber(junctions) + lowest
-    return Graph.from_edges(junctions[:-1][continues], junctions[1:][continues], labels=labels)
+    return Edges(junctions[:-1][continues], junctions[1:][continues], None, labels, True)
+
+
+FORMAT = Format("OpenStreetMap", ("osm",), read, _is_osm, suffixes=("osm", "pbf"))

@@ -1,0 +1,111 @@
+"""Read a graph file: open it, tell its format, and check the options against that."""
+
+import dataclasses
+import os
+from collections.abc import Sequence
+from typing import IO, Any
+
+from ..errors import ForestClosenessError, InputError, emit_warnings
+from ..graph import Graph
+from .detect import detect_format, is_graph_name
+from .formats import ALL
+from .formats.format import Format, Probe
+from .request import Column, Request
+from .source import open_source
+
+_BY_NAME = {name: format for format in ALL for name in format.names}
+FORMATS = tuple(sorted(_BY_NAME))
+_ALIASES = {"matrixmarket": "mtx", "gr": "dimacs", "net": "pajek", "edges": "edgelist"}
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "blank": " "}
+
+
+def read_graph(
+    path: str | os.PathLike[str] | IO[Any],
+    *,
+    weighted: bool = False,
+    format: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    weight: Column | None = None,
+    columns: Sequence[Column] | str | None = None,
+    separator: str | None = None,
+    bipartite: bool = False,
+) -> Graph:
+    """Read a graph from a path, an open file, or standard input if `path` is "-".
+
+    The format (one of `FORMATS`), the compression, the text encoding, and a table's separator,
+    header and columns are detected unless given. `columns` names the two ends and perhaps the
+    weight, by header or by number from 1. `weight` names a column or attribute, and implies
+    `weighted`. With `bipartite`, the two ends are two kinds of vertex.
+
+    The graph's `notes` say what was read, assumed or folded away, and a doubt is also an
+    `InputWarning`. Raises `InputError`, naming the file and the cause, where two readings fit.
+    """
+    format = format and _ALIASES.get(format.lower(), format.lower())
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+    request = new_request(weighted, weight, columns)
+    request.header, request.bipartite, request.format = header, bipartite, format
+    request.separator = _separator(separator) or {"csv": ",", "tsv": "\t"}.get(format or "")
+    try:
+        with open_source(path, is_graph_name) as source:
+            probe = Probe(source, "utf-8" if source.is_text else encoding, request)
+            found = _named(format, probe) if format else detect_format(probe)
+            _check_options(found, request)
+            edges = found.read(probe, request)
+        graph = edges.graph()
+    except ForestClosenessError as error:
+        raise type(error)(f"{_title(path)}: {error}") from None
+    emit_warnings(request.notes)
+    took = ", ".join(filter(None, [found.title, request.columns_read]))
+    summary = f"read {took}: {graph.summary()}"
+    return dataclasses.replace(graph, notes=(*request.notes, *graph.notes, summary))
+
+
+def new_request(
+    weighted: bool | None, weight: Column | None, columns: Sequence[Column] | str | None = None
+) -> Request:
+    if weighted not in (None, False, True):
+        raise InputError(f"weighted is true or false; to name the weights, use weight={weighted!r}")
+    if isinstance(weight, bool) or not isinstance(weight, str | int | None):
+        raise InputError(f"weight names a column or an attribute, and cannot be {weight!r}")
+    ends = None
+    if columns is not None:
+        chosen = [c.strip() for c in columns.split(",")] if isinstance(columns, str) else columns
+        if len(chosen) not in (2, 3):
+            raise InputError("--columns takes the two ends and perhaps the weight: S,T or S,T,W")
+        if len(chosen) == 3 and weight not in (None, chosen[2]):
+            raise InputError("the weight is named twice, by weight and by columns")
+        ends, weight = (chosen[0], chosen[1]), chosen[2] if len(chosen) == 3 else weight
+    return Request(bool(weighted) or weight is not None, weight, ends)
+
+
+def _named(name: str, probe: Probe) -> Format:
+    """For a binary table, "matrix" and "edgelist" say how its cells are to be read."""
+    tables = (f for f in ALL if f.magic and "columns" in f.options and f.magic(probe))
+    return next(tables, _BY_NAME[name]) if name in ("matrix", "edgelist") else _BY_NAME[name]
+
+
+def _separator(given: str | None) -> str | None:
+    separator = _SEPARATORS.get(given or "", given)
+    if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
+        raise InputError(f"--separator takes one character, tab or space, not {given!r}")
+    return separator
+
+
+def _check_options(format: Format, request: Request) -> None:
+    # In a format with named attributes, only the weight's is open to choice.
+    if "weight" in format.options and "columns" not in format.options:
+        request.columns = None if request.columns == ("source", "target") else request.columns
+    for option in ("columns", "weight", "separator", "bipartite"):
+        if getattr(request, option) not in (None, False) and option not in format.options:
+            flag = "a named weight" if option == "weight" else f"--{option}"
+            raise InputError(f"this is {format.title}, to which {flag} does not apply")
+    if request.header is not None and "header" not in format.options:
+        request.notes.append(f"--header and --no-header do not apply to {format.title}")
+
+
+def _title(path: Any) -> str:
+    if hasattr(path, "read"):
+        return str(getattr(path, "name", "the open file"))
+    return "standard input" if path == "-" else str(path)

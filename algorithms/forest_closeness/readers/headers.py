@@ -1,0 +1,106 @@
+"""What the names of columns mean, and where a table has its header."""
+
+import re
+
+from .fields import split
+from .numerals import NUMBER
+from .sample import MAX_LEADING_ROWS, Sample, counts_from, has_ids, is_numeric
+
+_NOUN = r"(node|vertex|id|name|user|label)*"
+_SOURCE = re.compile(rf"{_NOUN}(source|src|from|start|origin|sender|tail|ego){_NOUN}")
+_TARGET = re.compile(
+    rf"{_NOUN}(target|tgt|trg|dst|dest|destination|to|end|receiver|recipient|head|alter){_NOUN}"
+)
+_PAIRED = re.compile(
+    r"((?:node|vertex|id|name|user|person|character|protein|gene|interactor)+)([1a]|[2b])"
+)
+_LETTER_PAIRS = [("i", "j"), ("u", "v"), ("row", "col"), ("row", "column")]
+WEIGHTS = ["weight", "weights", "w", "conductance", "value", "strength", "count"]
+ROW_NUMBERS = ["", "id", "index", "edge", "edgeid", "row", "unnamed0"]
+TIME = re.compile(r"t|ts|year|month|day|week|epoch|(start|end|unix)?(date|time)+(stamp)?")
+
+
+def key(name: object) -> str:
+    return re.sub(r"[\W_]", "", str(name).lower())
+
+
+def known_ends(fields: list[str]) -> tuple[int, int] | None:
+    """The columns of the two ends, if this row calls them by names that only headers use.
+
+    Where `start` and `end` stand beside `source` and `target`, they are times.
+    """
+    keys = list(map(key, fields))
+    order = sorted(range(len(keys)), key=lambda column: keys[column] in ("start", "end"))
+    sources = [column for column in order if _SOURCE.fullmatch(keys[column])]
+    targets = [column for column in order if _TARGET.fullmatch(keys[column])]
+    paired = [column for column, name in enumerate(keys) if _PAIRED.fullmatch(name)]
+    if sources and targets and not (len(paired) == 2 and keys[sources[0]] == "start"):
+        return sources[0], targets[0]
+    return (paired[0], paired[1]) if len(paired) == 2 else None
+
+
+def named_ends(header: list[str]) -> tuple[int, int] | None:
+    """In what is known to be a header: also i and j, or one name that ends in 1 and in 2."""
+    if ends := known_ends(header):
+        return ends
+    keys = list(map(key, header))
+    twins = [(name, name[:-1] + {"1": "2", "a": "b"}.get(name[-1:], "?")) for name in keys]
+    for first, second in [*_LETTER_PAIRS, *twins]:
+        # "V1 V2 V3" are the columns of a table without names.
+        if first in keys and second in keys and f"{first[:-1]}3" not in keys:
+            measures = TIME.fullmatch(first[:-1]) or first[:-1] in (*WEIGHTS, "score")
+            if not measures and (len(first) > 1 or first != "1"):
+                return keys.index(first), keys.index(second)
+    return None
+
+
+def find_header(rows: list[list[str]], forced: bool | None) -> int | None:
+    """The index of the header row. It has known names that no edge uses, or words above columns
+    of numbers, or numbers above columns of words."""
+    if forced is False:
+        return None
+    for at, fields in enumerate(rows[:MAX_LEADING_ROWS]):
+        below = rows[at + 1 :]
+        if sum(map(bool, fields)) < 2:
+            continue
+        if has_ids(fields) and fields[0]:
+            if counts_from(0, fields) and below and not any(_has_number(row[:2]) for row in below):
+                return at
+            break
+        if _is_header(fields, below):
+            return at
+    if not forced:
+        return None
+    # A lone number above the edges is their count.
+    return next((at for at, row in enumerate(rows) if len(row) > 1 or _has_number(row)), None)
+
+
+def commented_header(sample: Sample, width: int) -> list[str] | None:
+    """The last comment above the rows, if it has a field for each column."""
+    for separator in dict.fromkeys([sample.separator, "\t", ",", None]) if sample.preamble else ():
+        fields = split(sample.preamble[-1], separator) or []
+        if len(fields) == width and not _has_number(fields):
+            return fields
+    return None
+
+
+def _has_number(fields: list[str]) -> bool:
+    return any(map(NUMBER.fullmatch, fields))
+
+
+def _is_header(fields: list[str], below: list[list[str]]) -> bool:
+    seen = {value for row in below for value in row}
+    if ends := known_ends(fields):
+        # "node1 node2" is an edge among node3 and node4.
+        name = key(fields[ends[0]])
+        alike = _PAIRED.fullmatch(name) and any(key(value).startswith(name[:-1]) for value in seen)
+        if not alike and not {fields[ends[0]], fields[ends[1]]} & seen:
+            return True
+    if not below or len(fields) != len(below[0]):
+        return False
+    numeric = [column for column in range(len(fields)) if is_numeric(below, column)]
+    if numeric and numeric[0] == 0 and not fields[0]:
+        return True  # Row numbers, as pandas and R write them.
+    words = [field for field in fields if field]
+    over_numbers = any(fields[column] for column in numeric)
+    return over_numbers and not _has_number(words) and not set(words[:2]) & seen
