@@ -43,7 +43,7 @@ setup: .venv/.installed build/jlt-cpp
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"Python 3.11 or later is needed; name one with PYTHON=...")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[suite,dev]'
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[suite,tables,dev]'
 	touch $@
 
 # Without a compiler the suite goes on, and shows JLT-CPP as not run. Without OpenMP, as in
@@ -74,6 +74,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 bench: setup
 	@exec $(BIN)/python -m benchmarks $(BENCH)
