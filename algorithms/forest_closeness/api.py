@@ -3,11 +3,15 @@
 from typing import Any
 
 from .contract import OPTIONAL, Method, Parameters, check_integer
+from .errors import InputError
 from .methods.top import find_top
 from .readers import as_graph
 from .registry import get_method
 from .result import Result, farness_and_closeness
 from .runtime.threads import available_threads
+
+# These meet any tolerance without being told of it.
+_EXACT = ("exact", "cg")
 
 
 def closeness(
@@ -16,6 +20,7 @@ def closeness(
     *,
     alpha: float = 1.0,
     epsilon: float | None = None,
+    rtol: float | None = None,
     delta: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -29,9 +34,10 @@ def closeness(
     """The forest closeness of every vertex, from the diagonal of (I + alpha L)^-1.
 
     `graph`, `weighted` and `weight` are as for `as_graph`.
-    `epsilon` asks that every diagonal entry be that
-    close to the truth, except with probability `delta`. `threads` defaults to all cores. With
-    an mpi4py communicator as `comm`, its ranks share the samples and all get the result.
+    `epsilon` asks that every diagonal
+    entry be that close to the truth, and `rtol` that close relatively, except with probability
+    `delta`. Without either, `auto` proves 1%. `threads` defaults to all cores.
+    With an mpi4py communicator as `comm`, its ranks share the samples and all get the result.
     `top` asks for the most central vertices, which `auto`, `exact` and `cg` certify.
     Read `result.accuracy` to see what the answer is worth.
 
@@ -44,8 +50,10 @@ def closeness(
     properties" (2000).
     """
     threads = available_threads() if threads is None else threads
-    parameters = Parameters(alpha, epsilon, delta, seed, threads, tol, progress, comm)
+    parameters = Parameters(alpha, epsilon, delta, seed, threads, tol, progress, comm, rtol)
     chosen = get_method(method)
+    if rtol and chosen.uses is not None and "rtol" not in chosen.uses and method not in _EXACT:
+        raise InputError(f"{method} cannot prove a relative error; use certified or auto")
     graph = as_graph(graph, weighted=weighted, weight=weight)
     if top is not None:
         check_integer("top", top, 1, 2**63 - 1)
@@ -54,7 +62,12 @@ def closeness(
         estimate, leaders = find_top(
             graph, parameters, estimate, min(top, graph.n), method == "auto"
         )
-    diagonal = estimate.diagonal
+    diagonal, (lower, upper) = estimate.diagonal, estimate.bounds()
+    closeness_bounds = None
+    if lower is not None and upper is not None:
+        # The trace's error is included, since each side takes the sum of its own bounds.
+        least, most = (farness_and_closeness(graph, alpha, side)[1] for side in (upper, lower))
+        closeness_bounds = least, most
     return Result(
         graph.labels,
         diagonal,
@@ -65,6 +78,9 @@ def closeness(
         estimate.details,
         leaders,
         (*graph.notes, *_unused(chosen, parameters)),
+        lower,
+        upper,
+        closeness_bounds,
     )
 
 

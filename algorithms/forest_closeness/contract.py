@@ -15,8 +15,9 @@ from .graph import Graph
 from .runtime.jit import Array
 
 DEFAULT_EPSILON = 0.1
+DEFAULT_RTOL = 0.01
 # The fields of `Parameters` that lie between 0 and 1, and that a method may have no use for.
-OPTIONAL = ("epsilon", "delta", "tol")
+OPTIONAL = ("epsilon", "rtol", "delta", "tol")
 # Beyond this, the products of two conductances that the methods form could overflow.
 _MAX_CONDUCTANCE = 1e60
 
@@ -33,7 +34,8 @@ class Parameters:
     """What a method is asked for. A method ignores the fields that it has no use for.
 
     `epsilon` bounds the absolute error of every diagonal entry, except with probability
-    `delta`. `tol` is the drop tolerance of `truncated`. `comm` is an MPI communicator.
+    `delta`. `rtol` bounds the relative error of every Omega_vv - 1/c, for a component of c
+    vertices. `tol` is the drop tolerance of `truncated`. `comm` is an MPI communicator.
     """
 
     alpha: float = 1.0
@@ -44,6 +46,7 @@ class Parameters:
     tol: float | None = None
     progress: bool = False
     comm: Any = None
+    rtol: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.alpha, numbers.Real) or not 0 < self.alpha < math.inf:
@@ -82,7 +85,8 @@ class Accuracy:
     """What is known about a diagonal's error. `str()` gives it as a sentence.
 
     exact        correct to rounding, or to the stated solver tolerance
-    guaranteed   every entry is within `epsilon`, with probability at least 1 - `delta`
+    guaranteed   every entry is within `epsilon`, and within `rtol` relatively if that is given,
+                 with probability at least 1 - `delta`
     lower-bound  no entry exceeds the true one; `check` has the errors seen on a sample
     estimate     nothing is proven
     """
@@ -92,11 +96,15 @@ class Accuracy:
     delta: float | None = None
     check: SampledCheck | None = None
     note: str = ""
+    rtol: float | None = None
 
     def __str__(self) -> str:
         if self.kind == "guaranteed":
             chance = f"with probability at least 1 - {self.delta:.3g}" if self.delta else "always"
-            text = f"every diagonal entry is within {self.epsilon:g} of the true one, {chance}"
+            within = f"{100 * self.rtol:g}% and " if self.rtol else ""
+            text = (
+                f"every diagonal entry is within {within}{self.epsilon:g} of the true one, {chance}"
+            )
         else:
             text = {
                 "exact": "exact",
@@ -117,6 +125,7 @@ class Estimate:
 
     A method that works in another process reports that process's `seconds` and `peak_bytes`,
     so that moving the graph there is not timed. One that delegates names the `method` it used.
+    `lower` and `upper` are bounds on each entry that hold as its guarantee does.
     """
 
     diagonal: Array
@@ -126,6 +135,18 @@ class Estimate:
     method: str | None = None
     seconds: float | None = None
     peak_bytes: int | None = None
+    lower: Array | None = None
+    upper: Array | None = None
+
+    def bounds(self) -> tuple[Array | None, Array | None]:
+        """Its own, or those that follow from its accuracy."""
+        kind, epsilon = self.accuracy.kind, self.accuracy.epsilon
+        if self.lower is not None or self.upper is not None or kind == "estimate":
+            return self.lower, self.upper
+        if kind == "guaranteed":
+            reach = 1.0 if epsilon is None else epsilon
+            return np.maximum(self.diagonal - reach, 0), np.minimum(self.diagonal + reach, 1)
+        return self.diagonal, self.diagonal if kind == "exact" else None
 
 
 MethodFunction = Callable[..., Estimate | Array]

@@ -21,8 +21,8 @@ def register(
 ) -> Callable[[_Function], _Function]:
     """Decorate a function (graph, parameters) -> diagonal or `Estimate` to make it a method.
 
-    Further keywords with defaults are its own options. `uses` lists which of "epsilon", "delta"
-    and "tol" it heeds.
+    Further keywords with defaults are its own options. `uses` lists which of "epsilon", "rtol",
+    "delta" and "tol" it heeds.
     """
     heeded = (uses,) if isinstance(uses, str) else None if uses is None else tuple(uses)
     if unknown := set(heeded or ()) - set(OPTIONAL):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .contract import Accuracy
+from .errors import InputError
 from .graph import Graph
 from .methods.top import Top
 from .runtime.jit import Array
@@ -19,7 +20,8 @@ class Result:
 
     `method` is the one that did the work, and `samples` the number of forests or random
     projections, if any were drawn. `top` is there if it was asked for. `notes` say what was
-    folded away, assumed or not used.
+    folded away, assumed or not used. `lower` and `upper` bound the diagonal, and
+    `closeness_bounds` the closeness, as far as the method can.
     """
 
     labels: Array
@@ -32,26 +34,30 @@ class Result:
     details: dict[str, Any] = field(default_factory=dict)
     top: Top | None = None
     notes: tuple[str, ...] = ()
+    lower: Array | None = None
+    upper: Array | None = None
+    closeness_bounds: tuple[Array, Array] | None = None
 
     def ranking(self) -> Array:
         """Vertex indices, most central first. Equal values stay in vertex order."""
         return np.argsort(self.diagonal, kind="stable")
 
-    def columns(self) -> dict[str, Array]:
+    def columns(self, bounds: bool = False) -> dict[str, Array]:
         """The table that the command prints, most central first: `top` if given, else all."""
+        columns = {"vertex": self.labels, "closeness": self.closeness, "farness": self.farness}
+        columns["diagonal"] = self.diagonal
+        if bounds:
+            if not self.closeness_bounds:
+                raise InputError(f"{self.method} gives no intervals; use certified or auto")
+            columns["closeness_lower"], columns["closeness_upper"] = self.closeness_bounds
         order = self.top.indices if self.top else self.ranking()
-        return {
-            "vertex": self.labels[order],
-            "closeness": self.closeness[order],
-            "farness": self.farness[order],
-            "diagonal": self.diagonal[order],
-        }
+        return {name: values[order] for name, values in columns.items()}
 
-    def to_frame(self) -> Any:
+    def to_frame(self, bounds: bool = False) -> Any:
         """`columns()` as a pandas DataFrame. Needs pandas."""
         import pandas as pd
 
-        return pd.DataFrame(self.columns())
+        return pd.DataFrame(self.columns(bounds))
 
     def to_dict(self) -> dict[Any, float]:
         """Each vertex's closeness by its label, in vertex order."""

@@ -54,7 +54,7 @@ def measure_method(
     small = warm_up_graph(graph)
     brief = replace(parameters, epsilon=parameters.epsilon and 0.5)
     # On a small graph, auto would warm up only the method that it picks there.
-    delegates = ["truncated", "cg", "exact", "ust-vr"] if method.name == "auto" else []
+    delegates = ["certified", "cg", "exact", "ust-vr"] if method.name == "auto" else []
     for delegate in delegates:
         get_method(delegate)(small, brief)
     options = options or {}

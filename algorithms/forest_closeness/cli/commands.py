@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..api import closeness
-from ..contract import Parameters, check_integer
+from ..contract import DEFAULT_RTOL, Parameters, check_integer
 from ..errors import WARNING, InputError, InputWarning
 from ..graph import SMALL, Graph
 from ..group import group_closeness
@@ -43,7 +43,13 @@ def rank(given: argparse.Namespace) -> None:
     # Of the methods that draw samples, ust-vr is the one that auto would choose.
     method = given.method or "auto"
     method = "ust-vr" if given.mpi and method == "auto" else method
-    options = {name: vars(given)[name] for name in ("alpha", "epsilon", "delta", "seed", "tol")}
+    options = {
+        name: vars(given)[name] for name in ("alpha", "epsilon", "rtol", "delta", "seed", "tol")
+    }
+    if given.bounds and method == "truncated":
+        raise InputError("truncated gives no intervals; use certified or auto")
+    if given.bounds and method == "auto" and not (given.epsilon or given.rtol):
+        options["rtol"] = DEFAULT_RTOL
     threads = given.threads if given.threads is not None else available_threads()
     Parameters(threads=threads, **options)
     get_method(method)
@@ -64,11 +70,12 @@ def rank(given: argparse.Namespace) -> None:
     if not leads:
         return
     _tell_notes(result.notes[len(graph.notes) :])
-    samples = f", {result.samples:,} forests" if result.samples else ""
+    drawn = "probes" if result.method == "certified" else "forests"
+    samples = f", {result.samples:,} {drawn}" if result.samples else ""
     tell(f"method: {result.method}{samples}\naccuracy: {result.accuracy}")
     if result.top:
         tell_top(result.top, result.accuracy.kind == "exact")
-    write_table(result.columns(), given.output)
+    write_table(result.columns(given.bounds), given.output)
 
 
 def group(given: argparse.Namespace) -> None:

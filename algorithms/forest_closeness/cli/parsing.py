@@ -44,6 +44,8 @@ def new_parser() -> argparse.ArgumentParser:
     add = rank.add_argument
     add("--method", help=f"one of {', '.join(method_names())} (default: auto)")
     add("--epsilon", type=float, metavar="E", help="guarantee this error of each diagonal entry")
+    add("--rtol", type=float, metavar="R", help="guarantee this relative error (default: 0.01)")
+    add("--bounds", action="store_true", help="add a proven interval for each closeness")
     add("--delta", type=float, metavar="D", help="the chance of missing it (default: about 1/n)")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
     add("--tol", type=float, help="the drop tolerance of truncated; it bounds no error")

@@ -18,7 +18,8 @@ from ..methods.truncated import Truncation, default_tol
 from ..runtime.jit import Array
 from ..runtime.lanes import LANES
 from ..runtime.threads import interruptible
-from ..solver.block import BlockSolver
+
+BlockSolver = None
 
 _STEP = 1e-20
 _TOLERANCE = 1e-9

@@ -1,5 +1,5 @@
 """One module for each way to compute the diagonal. Importing it registers the method."""
 
-from . import auto, cg, exact, truncated, ust, ust_vr
+from . import auto, certified, cg, exact, truncated, ust, ust_vr
 
-__all__ = ["auto", "cg", "exact", "truncated", "ust", "ust_vr"]
+__all__ = ["auto", "certified", "cg", "exact", "truncated", "ust", "ust_vr"]

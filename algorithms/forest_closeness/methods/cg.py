@@ -6,14 +6,14 @@ from ..contract import Accuracy, Estimate, Parameters
 from ..graph import Graph
 from ..registry import register
 from ..runtime.jit import Array
-from ..solver.block import BlockSolver
+from ..solver.entries import Entries
 
 TOLERANCE = 1e-9
 
 
 def cg_entries(graph: Graph, parameters: Parameters, vertices: Array) -> Array:
-    """Omega_vv for these vertices, each solved to a relative residual of `TOLERANCE`."""
-    return BlockSolver(graph, parameters).diagonal_bounds(vertices, TOLERANCE, "cg")[0]
+    """Omega_vv for these vertices, each proven to be well within `TOLERANCE`."""
+    return Entries(graph, parameters).bounds(vertices, TOLERANCE / 1000, "cg")[0]
 
 
 @register("cg", uses=[])

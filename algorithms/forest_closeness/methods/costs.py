@@ -6,13 +6,17 @@ same choice. They are seconds on one core; only their ratios matter.
 
 import math
 
+from ..certification.proof import SWEEP_SECONDS
+from ..contract import Parameters
 from ..elimination import symbolic
 from ..errors import TooLargeError
 from ..graph import SMALL, Graph
+from ..runtime.lanes import LANES
 from .exact import plan_within_memory
 
-# Below this, nothing is gained by giving up exactness.
 SMALL_SECONDS = 1.0
+# The default gives no proof that would take longer.
+PATIENCE_SECONDS = 60.0
 _ORDERING_STEPS_PER_SECOND = 3e8
 
 
@@ -21,16 +25,22 @@ def is_small(graph: Graph) -> bool:
     return graph.n <= SMALL
 
 
-def truncated_seconds(graph: Graph) -> float:
-    return 2e-7 * (graph.n + graph.m)
+def _iterations(graph: Graph, alpha: float) -> float:
+    """Of conjugate gradients. Uneven weights spoil their number far more than alpha alone can."""
+    strength = alpha * float(graph.strengths().mean())
+    return min(1000 if graph.weighted else 60, 7 + 1.2 * math.sqrt(strength))
 
 
 def solve_seconds(graph: Graph, alpha: float) -> float:
-    """One vertex's share of a block of conjugate-gradient solves."""
-    strength = alpha * float(graph.strengths().mean())
-    # Uneven weights spoil the condition number far more than alpha alone can.
-    iterations = min(2500 if graph.weighted else 200, 10 + 5 * math.sqrt(strength))
-    return 4e-10 * (graph.n + graph.m) * iterations
+    """One vertex's share of a block of solves."""
+    return SWEEP_SECONDS * (graph.n + graph.m) * _iterations(graph, alpha) / LANES
+
+
+def certified_seconds(graph: Graph, parameters: Parameters) -> float:
+    """Before anything is known of the graph but its size: its probes, and a typical ladder."""
+    tightness = max(0.01 / (parameters.rtol or math.inf), 0.002 / (parameters.epsilon or math.inf))
+    ladder = (4e-6 * graph.n + 8e-7 * graph.m) * (tightness or 1) ** 0.6
+    return 3e-7 * (graph.n + graph.m) + 6 * LANES * solve_seconds(graph, parameters.alpha) + ladder
 
 
 def exact_plan(graph: Graph, seconds: float) -> symbolic.Plan | None:

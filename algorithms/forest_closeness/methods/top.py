@@ -7,7 +7,8 @@ import numpy as np
 from ..contract import Estimate, Parameters
 from ..graph import Graph
 from ..runtime.jit import Array
-from ..solver.block import BlockSolver
+from ..runtime.lanes import LANES
+from ..solver.entries import Entries
 from . import costs
 from .exact import run_plan
 from .truncated import truncated
@@ -48,15 +49,19 @@ def _certify(
 ) -> tuple[Estimate, Top]:
     """Invariant: lower <= Omega_vv <= upper. A vertex is solved for only while it may be among
     the first k and its interval meets another's."""
-    is_bound = estimate.accuracy.kind == "lower-bound"
-    lower = (estimate if is_bound else truncated(graph, parameters)).diagonal.copy()
-    upper, level = np.full(graph.n, np.inf), np.zeros(graph.n, np.int8)
-    solver, solves, next_plan = BlockSolver(graph, parameters), 0, k
+    if estimate.lower is not None and estimate.upper is not None:
+        lower, upper = estimate.lower.copy(), estimate.upper.copy()
+    else:
+        is_bound = estimate.accuracy.kind == "lower-bound"
+        lower = (estimate if is_bound else truncated(graph, parameters)).diagonal.copy()
+        upper = np.full(graph.n, np.inf)
+    level = np.zeros(graph.n, np.int8)
+    entries, solves, next_plan = Entries(graph, parameters), 0, k
     each = costs.solve_seconds(graph, parameters.alpha)
     while True:
         unsolved = np.flatnonzero(lower * (1 - _ROUNDING) <= _kth(upper, k) * (1 + _ROUNDING))
         unsolved = unsolved[level[unsolved] == 0]
-        batch = unsolved[np.argsort(lower[unsolved], kind="stable")[: max(k, solves, 8)]]
+        batch = unsolved[np.argsort(lower[unsolved], kind="stable")[: max(k, solves, LANES)]]
         if not len(batch):
             top, overlapping = _ranked(graph, lower, upper, k, True)
             batch = overlapping[level[overlapping] < len(_WIDTHS)]
@@ -69,12 +74,12 @@ def _certify(
                 exact = replace(run_plan(plan, parameters), method="exact")
                 return find_top(graph, parameters, exact, k, False)
             next_plan = 4 * solves
-        tolerances = np.sqrt(np.take(_WIDTHS, level[batch]) * lower[batch])
-        low, upper[batch] = solver.diagonal_bounds(batch, tolerances, "certifying")
+        low, upper[batch] = entries.bounds(batch, np.take(_WIDTHS, level[batch]), "certifying")
         lower[batch], level[batch] = np.maximum(lower[batch], low), level[batch] + 1
 
     diagonal = np.where(level > 0, lower, estimate.diagonal)
-    return replace(estimate, diagonal=diagonal), top
+    bounds = {} if estimate.upper is None else {"lower": lower, "upper": upper}
+    return replace(estimate, diagonal=diagonal, **bounds), top  # type: ignore[arg-type]
 
 
 def _kth(values: Array, k: int) -> float:

@@ -1,1 +1,1 @@
-"""Conjugate gradients on I + alpha L."""
+"""Conjugate gradients on shift I + alpha L."""

@@ -1,152 +1,191 @@
-"""Conjugate gradients on I + alpha L, for several right-hand sides at once."""
+"""Conjugate gradients for sixteen right-hand sides at once, with a proven bound on the error.
 
-from collections.abc import Iterator
+The iteration runs in single precision where that suffices. Its result is then judged by the true
+residual e, in double: the error's energy is e' M^-1 e, whatever happened on the way.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..contract import Parameters
 from ..errors import UnavailableError
-from ..graph import Graph
 from ..runtime import memory
-from ..runtime.jit import Array, kernel, unsigned
-from ..runtime.lanes import LANES, load, spread, store
-from ..runtime.prefetch import prefetch
-from ..runtime.threads import share
+from ..runtime.jit import Array
+from ..runtime.lanes import LANES, aligned_zeros
+from . import sweeps
+from .preconditioner import factorise
+from .system import System
+from .tree import Tree
 
-_VECTORS = 4
-_AHEAD = unsigned(48)
-
-
-class BlockSolver:
-    """Jacobi-preconditioned CG. The columns of a block are independent of each other."""
-
-    def __init__(self, graph: Graph, parameters: Parameters) -> None:
-        self.graph, self.parameters = graph, parameters
-        self.inverse_diagonal = 1 / (1 + parameters.alpha * graph.strengths())
-
-    def workspace(self) -> Array:
-        """Room for one block: its solution, residual, direction and product."""
-        size = _VECTORS * self.graph.n * LANES
-        raw = np.empty(size + LANES)
-        aligned = -raw.ctypes.data // 8 % LANES
-        return raw[aligned : aligned + size].reshape(_VECTORS, self.graph.n, LANES)
-
-    def solve(self, workspace: Array, tolerances: Array, stop: Array) -> Array:
-        """Solve for the columns of workspace[1], leaving x in workspace[0] and r in workspace[1].
-
-        Column k ends once |r| <= tolerances[k]. Returns each |r|^2.
-        """
-        limit = 10 * self.graph.n + 1000
-        squares = _solve(
-            *self.graph.csr,
-            self.parameters.alpha,
-            self.inverse_diagonal,
-            workspace,
-            tolerances**2,
-            limit,
-            stop,
-        )
-        if not stop[0] and not (squares <= tolerances**2).all():
-            raise UnavailableError(
-                "conjugate gradients did not converge, because alpha or the weights make the "
-                "system too ill-conditioned; use the method exact"
-            )
-        return squares
-
-    def diagonal_bounds(
-        self, vertices: Array, tolerance: Array | float, title: str | None = None
-    ) -> tuple[Array, Array]:
-        """Bounds on Omega_vv, at most tolerance^2 apart, from one solve for each vertex.
-
-        For any x with r = e_v - Mx, Omega_vv = x_v + x.r + r.Omega r, and 0 <= Omega <= I.
-        """
-        lower, gap = np.empty(len(vertices)), np.empty(len(vertices))
-        tolerances = np.broadcast_to(tolerance, len(vertices))
-        blocks = -(-len(vertices) // LANES)
-        per_thread = 8 * _VECTORS * LANES * self.graph.n
-        memory.require(per_thread, "conjugate gradients", "use the method ust-vr")
-        threads = min(self.parameters.threads, blocks)
-        if threads > 1:
-            threads = max(1, min(threads, memory.available_bytes() // 2 // per_thread))
-
-        def work(claimed: Iterator[int], stop: Array) -> None:
-            workspace = self.workspace()
-            x, residual = workspace[:2]
-            for block in claimed:
-                part = slice(block * LANES, (block + 1) * LANES)
-                rows = vertices[part]
-                columns = np.arange(len(rows))
-                residual[:] = 0
-                residual[rows, columns] = 1
-                gap[part] = self.solve(workspace, np.resize(tolerances[part], LANES), stop)[columns]
-                lower[part] = x[rows, columns] + np.einsum("ij,ij->j", x, residual)[columns]
-
-        share(work, blocks, threads, title if self.parameters.progress else None)
-        return lower, lower + gap
+_T = TypeVar("_T")
+# Single precision is not tried beyond this ratio of conductances, or below this accuracy.
+_SINGLE_RANGE, _SINGLE_ACCURACY = 1e4, 1e-9
+_ROUNDS = 12
+# A sum of this many squares in single precision is off by less than that factor.
+_ROWS_AT_ONCE, _ROUNDED_UP = 1 << 13, 1.01
 
 
-@kernel
-def _multiply(
-    indptr: Array, indices: Array, weights: Array, alpha: float, p: Array, q: Array, energy: Array
-) -> None:
-    """q = (I + alpha L) p, and each column's energy p.q.
+class StalledError(UnavailableError):
+    """The iteration cannot reach the accuracy that was asked for."""
 
-    Lp is summed as w (p_v - p_u), which does not cancel when alpha w is large.
+
+class Solver:
+    """What all blocks of one system share. `dtype` is the precision of the iteration."""
+
+    def __init__(self, system: System, dtype: Any) -> None:
+        self.system, self.dtype = system, dtype
+        self.triangle = factorise(system, dtype)
+        self.tree = Tree(system)
+        self._idle: list[Block] = []
+
+    @contextmanager
+    def block(self) -> Iterator["Block"]:
+        """Blocks are used again, since fresh memory is slow."""
+        try:
+            block = self._idle.pop()
+        except IndexError:
+            block = Block(self)
+        yield block
+        self._idle.append(block)
+
+    def affordable(self, threads: int) -> int:
+        """How many of these threads can have a block."""
+        each = block_bytes(self)
+        if not self._idle:
+            memory.require(each, "conjugate gradients", "use the method truncated or ust-vr")
+        if threads == 1 or each * threads < 1 << 26:
+            return threads
+        return max(1, min(threads, len(self._idle) + memory.available_bytes() // 2 // each))
+
+
+def block_bytes(solver: Solver) -> int:
+    n, core = solver.system.n, solver.system.n - solver.system.outer
+    return LANES * (np.dtype(solver.dtype).itemsize * (3 * n + sweeps.CORE_VECTORS * core) + 8 * n)
+
+
+class Solvers:
+    """A system's solvers, each made when it is first needed."""
+
+    def __init__(self, system: System) -> None:
+        self._system, weights = system, system.rows.weights
+        self._made: dict[Any, Solver] = {}
+        lightest = max(weights.min(initial=np.inf), system.rows.shift)
+        self._single = weights.max(initial=0) <= _SINGLE_RANGE * lightest
+
+    def attempt(self, work: Callable[[Solver], _T], accuracy: float) -> _T:
+        """In single precision if that may do. `accuracy` is the error's relative energy."""
+        if self._single and accuracy >= _SINGLE_ACCURACY:
+            try:
+                return work(self._solver(np.float32))
+            except StalledError:
+                self._single = False
+                self._made.clear()
+        return work(self._solver(np.float64))
+
+    def _solver(self, dtype: Any) -> Solver:
+        if dtype not in self._made:
+            self._made[dtype] = Solver(self._system, dtype)
+        return self._made[dtype]
+
+
+class Block:
+    """Room for one solve. Fill `b`, and `solve` leaves the solution in `x`, and Mx in `product`.
+
+    Only the part of b that sums to zero on each component is solved for, and x holds its solution
+    plus `x_means`. Afterwards, for each column, `forms` is a lower bound on b' M^-1 b for that part,
+    and `errors` bounds both the gap to it and the energy of the error in x.
     """
-    total, last = spread(0.0), unsigned(len(indices) - 1)
-    for v in range(len(p)):
-        own, flow = load(p, v), spread(0.0)
-        slots = range(unsigned(indptr[v]), unsigned(indptr[v + 1]))
-        if len(weights):
-            for slot in slots:
-                prefetch(p, LANES * indices[min(slot + _AHEAD, last)])
-                flow = flow + spread(weights[slot]) * (own - load(p, indices[slot]))
-        else:
-            for slot in slots:
-                prefetch(p, LANES * indices[min(slot + _AHEAD, last)])
-                flow = flow + (own - load(p, indices[slot]))
-        product = own + spread(alpha) * flow
-        store(q, v, product)
-        total = total + own * product
-    store(energy, 0, total)
 
+    def __init__(self, solver: Solver) -> None:
+        self._solver, self._system, n = solver, solver.system, solver.system.n
+        self.x, self.b, self._whitened = aligned_zeros((3, n), solver.dtype)
+        self.product = aligned_zeros((n,), np.float64)
+        self._core = aligned_zeros((sweeps.CORE_VECTORS, n - solver.system.outer), solver.dtype)
+        self._steps = np.zeros((2, LANES), solver.dtype)
+        self.iterations = 0
+        self.forms = self.errors = self.x_means = self._b_means = self._rho = np.zeros(LANES)
+        self.gram = np.zeros((LANES, LANES))
 
-@kernel
-def _solve(
-    indptr: Array,
-    indices: Array,
-    weights: Array,
-    alpha: float,
-    inverse_diagonal: Array,
-    workspace: Array,
-    goals: Array,
-    limit: int,
-    stop: Array,
-) -> Array:
-    """Invariant: r = b - Mx. A column that has met its goal takes steps of length zero."""
-    x, r, p, q = workspace[0], workspace[1], workspace[2], workspace[3]
-    x[:], p[:], q[:] = 0.0, 0.0, 0.0
-    steps, rho, old_rho = np.zeros(LANES), np.ones(LANES), np.ones(LANES)
-    squares, energy = np.zeros(LANES), np.zeros(LANES)
-    for _ in range(limit):
-        step, plain, scaled = load(steps, 0), spread(0.0), spread(0.0)
-        for v in range(len(x)):
-            residual = load(r, v) - step * load(q, v)
-            store(r, v, residual)
-            plain = plain + residual * residual
-            scaled = scaled + residual * residual * spread(inverse_diagonal[v])
-        rho, old_rho = old_rho, rho
-        store(squares, 0, plain)
-        store(rho, 0, scaled)
-        active = squares > goals
-        steps = np.where(active, rho / old_rho, 0.0)
-        turn = load(steps, 0)
-        for v in range(len(x)):
-            direction = load(p, v)
-            store(x, v, load(x, v) + step * direction)
-            store(p, v, spread(inverse_diagonal[v]) * load(r, v) + turn * direction)
-        if stop[0] or not active.any():
-            break
-        _multiply(indptr, indices, weights, alpha, p, q, energy)
-        steps = np.where(active, rho / energy, 0.0)
-    return squares
+    def solve(self, excess: Callable[[], Array], aims: Array | float, stop: Array) -> None:
+        """Go on until `excess()`, the factor by which each column's error is too large, is at most
+        1. It is first asked when the estimated errors have come down to `aims`."""
+        self._begin()
+        worst = np.inf
+        for _ in range(_ROUNDS):
+            self._iterate(aims, stop)
+            self._finish()
+            self._judge()
+            factors = np.nan_to_num(excess(), nan=np.inf, posinf=np.inf)
+            if stop[0] or (factors <= 1).all():
+                return
+            if not factors.max() < 0.9 * worst:
+                break
+            worst, aims = factors.max(), 0.5 * self._rho / np.maximum(factors, 0.5)
+        raise StalledError(
+            "conjugate gradients did not converge, because alpha or the weights make the system "
+            "too ill-conditioned; use the method exact"
+        )
+
+    def approximate(self, reduction: float, stop: Array) -> None:
+        """Iterate until the estimated energy of the error has fallen by this factor. Nothing is
+        proven, and only `x` and `x_means` are set."""
+        self._begin()
+        self._iterate(reduction * self._rho, stop)
+        self._finish()
+
+    def means(self, vectors: Array) -> Array:
+        sums = np.zeros((len(self._system.sizes), LANES))
+        sweeps.sum_by_component(self._system.components, vectors, sums)
+        return sums / self._system.sizes[:, None]
+
+    def _begin(self) -> None:
+        self._b_means = self.means(self.b)
+        self._rounded_means = self._b_means.astype(self.b.dtype)
+        sweeps.begin(self._solver.triangle, *self._right_side(), self._core)
+        self.iterations, self._steps[:], self._old_rho = 0, 0, np.full(LANES, np.inf)
+        self._advance()
+        self._floor = (10 * np.finfo(self.b.dtype).eps) ** 2 * self._rho
+
+    def _right_side(self) -> tuple[Array, Array, Array]:
+        return self._system.components, self._rounded_means, self.b
+
+    def _advance(self) -> None:
+        inverse_pivots = self._solver.triangle.inverse_pivots[self._system.outer :]
+        self._rho = np.empty(LANES)
+        sweeps.advance(inverse_pivots, self._core[1], self._core[3], self._steps, self._rho)
+
+    def _iterate(self, aims: Array | float, stop: Array) -> None:
+        """All columns go on while one needs to, except those that rounding has caught up with."""
+        steps, energy = self._steps, np.empty(LANES)
+        for _ in range(10 * self._system.n + 1000):
+            active = (self._rho > self._floor) & (self._old_rho > 0)
+            if stop[0] or not (active & (self._rho > aims)).any():
+                return
+            steps[1] = np.divide(self._rho, self._old_rho, out=np.zeros(LANES), where=active)
+            sweeps.multiply(self._solver.triangle, self._core, steps, energy)
+            active &= energy > 0
+            steps[0] = np.divide(self._rho, energy, out=np.zeros(LANES), where=active)
+            self._old_rho = np.where(active, self._rho, 0)
+            self._advance()
+            self.iterations += 1
+
+    def _finish(self) -> None:
+        sums = np.zeros((len(self._system.sizes), LANES))
+        arguments = (*self._right_side(), self._core, self._steps, self.x, sums)
+        sweeps.finish(self._solver.triangle, *arguments)
+        self._steps[0], self.x_means = 0, sums / self._system.sizes[:, None]
+
+    def _judge(self) -> None:
+        """b' M^-1 b = x.(b + e) + e' M^-1 e, and `gram` bounds E' M^-1 E for all residuals E."""
+        system, e, dots = self._system, self._whitened, np.empty(LANES)
+        sweeps.apply_system(system.rows, self.x, self.product)
+        means = self._b_means - system.rows.shift * self.x_means
+        sweeps.take_residual(system.components, means, self.b, self.x, self.product, e, dots)
+        self.forms = dots - system.sizes @ (self._b_means * self.x_means)
+        self._solver.tree.whiten(e)
+        parts = (e[first : first + _ROWS_AT_ONCE] for first in range(0, len(e), _ROWS_AT_ONCE))
+        with np.errstate(over="ignore", invalid="ignore"):
+            self.gram = _ROUNDED_UP * sum((part.T @ part).astype(np.float64) for part in parts)
+        self.errors = self.gram.diagonal()

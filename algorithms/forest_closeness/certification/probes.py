@@ -1,0 +1,216 @@
+"""Gaussian vectors y whose covariance is the inverse of M, and smooth vectors to deflate them.
+
+Both are kept in blocks of sixteen: `values` holds the vectors, and `images` their products with M.
+The smooth vectors are at place 0, and the probes after them.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime.jit import Array, kernel, unsigned
+from ..runtime.lanes import LANES, aligned_zeros, load, store, total, wide
+from ..runtime.prefetch import prefetch
+from ..solver import sweeps
+from ..solver.block import Block, Solver
+from ..solver.system import Rows
+from .normals import fill_normals
+
+# The root-mean-square error of a probe that the intervals allow for, in standard deviations.
+SOLVER_ERROR = 0.02
+_BUFFER_ROWS = 256
+_SMOOTHINGS, _SMOOTHING_REDUCTION = 4, 1e-2
+# The iteration's own estimate of a probe's error, as a share of the bound on a block's.
+_FIRST_LOOK = 0.05
+
+
+class Rounding(NamedTuple):
+    """What the rounding of the tables can do to a local solution's figures.
+
+    A product with them is off by at most `unit` times its length plus a `peak` times the spread of
+    the solution. `drift` is the error of the smooth vectors' part in the probes, and `skew` how far
+    those vectors are from orthonormal.
+    """
+
+    unit: float
+    smooth_peak: float
+    peak: float
+    drift: float
+    skew: float
+
+
+class Probes:
+    """Block b of the probes depends on the system, the seed and b alone."""
+
+    def __init__(self, solver: Solver, seed: int, held: int) -> None:
+        """There is room for `held` blocks of probes. A place takes no memory until it is used."""
+        self._solver, self._system, self._seed = solver, solver.system, seed
+        self.values, self.images = aligned_zeros((2, 1 + held, solver.system.n), solver.dtype)
+        self.iterations: dict[int, int] = {}
+        self._unit = 2 * float(np.finfo(solver.dtype).eps)
+        # By place: its block's number, its largest row of images over the root of M's diagonal,
+        # and the lengths of its values and images.
+        self._sizes: dict[int, tuple[int, float, float, float]] = {}
+        self._peaks: dict[int, float] = {}
+        self._drifts: dict[int, float] = {}
+        self._skew = 0.0
+
+    def rounding(self) -> Rounding:
+        """Over all the blocks that have been deflated."""
+        peak, drift = (math.hypot(*sorted(x.values())) for x in (self._peaks, self._drifts))
+        return Rounding(self._unit, 2 * self._sizes[0][1], 2 * peak, drift, self._skew)
+
+    def draw(self, number: int, place: int, stop: Array) -> None:
+        """Solve for block `number` of the probes, and keep it at `place`."""
+        allowed = LANES * SOLVER_ERROR**2
+        with self._solver.block() as block:
+
+            def excess() -> Array:
+                finite = np.isfinite(block.gram).all()
+                largest = np.linalg.eigvalsh(block.gram)[-1] if finite else np.inf
+                return np.full(LANES, largest / allowed)
+
+            self._gaussian(1 + number, block)
+            block.solve(excess, _FIRST_LOOK * allowed, stop)
+            self.iterations[number] = block.iterations
+            self._keep(block, number, place)
+
+    def smooth(self, stop: Array) -> None:
+        """A few steps of inverse iteration towards the slowest modes of a random walk, which
+        carry most of what a local solution misses. The vectors are made M-orthonormal."""
+        system = self._system
+        weights = system.diagonal / system.diagonal.mean()
+        with self._solver.block() as block:
+            self._gaussian(0, block)
+            block.b[:, 0], block.x_means = np.sqrt(weights), np.zeros((len(system.sizes), LANES))
+            for step in range(_SMOOTHINGS):
+                source, scales = (block.x, weights) if step else (block.b, np.sqrt(weights))
+                largest = max(float(np.abs(source[-256:]).max()), 1e-20)
+                _weigh(system.components, block.x_means, scales / largest, source, block.b)
+                block.approximate(_SMOOTHING_REDUCTION, stop)
+            self._orthonormalise(block)
+            kept = self._orthonormalise(block)
+            self._keep(block, -1, 0)
+            gram = _gram(self.values[0], block.product)
+        _, _, length, image_length = self._sizes[0]
+        self._skew = float(np.linalg.norm(gram - np.diag(kept), 2))
+        self._skew += self._unit * length * image_length
+
+    def _orthonormalise(self, block: Block) -> Array:
+        """Vectors that depend on the others become zero. Returns which are left."""
+        system = self._system
+        _weigh(system.components, block.x_means, np.ones(system.n), block.x, block.x)
+        sweeps.apply_system(system.rows, block.x, block.product)
+        gram = np.nan_to_num(_gram(block.x, block.product), posinf=0, neginf=0)
+        spectrum, basis = np.linalg.eigh(gram)
+        kept = spectrum > max(1e-8 * spectrum[-1], 1e-30)
+        change = basis * kept / np.sqrt(np.where(kept, spectrum, 1))
+        np.matmul(block.x, change.astype(block.x.dtype), out=block.b)
+        block.x[:], block.x_means = block.b, block.means(block.b)
+        sweeps.apply_system(system.rows, block.x, block.product)
+        return kept
+
+    def deflate(self, place: int, _: Array) -> None:
+        """Take the smooth vectors' part out of the probes at `place`."""
+        parts = _gram(self.images[0], self.values[place])
+        for table in (self.values, self.images):
+            _subtract(table[place], table[0], parts)
+        smooth_peak, smooth_length = self._sizes[0][1::2]
+        (number, peak, length), size = self._sizes[place][:3], float(np.linalg.norm(parts, 2))
+        self._peaks[number] = peak + smooth_peak * size
+        self._drifts[number] = self._unit * (size + smooth_length * length)
+
+    def _gaussian(self, stream: int, block: Block) -> None:
+        entropy = np.random.SeedSequence([self._seed, stream]).generate_state(1, np.uint64)[0]
+        buffer = aligned_zeros((_BUFFER_ROWS,), np.float32).ravel()
+        _draw_gaussian(self._system.rows, entropy, buffer, block.b)
+
+    def _keep(self, block: Block, number: int, place: int) -> None:
+        """Store x and its product with M, less their means."""
+        system = self._system
+        tables = (self.values[place], self.images[place])
+        means = (system.components, block.x_means, system.rows.shift)
+        squares = _store(*means, block.x, block.product, system.diagonal, *tables)
+        peak, length, image_length = np.sqrt(squares)
+        self._sizes[place] = (number, peak, length, image_length)
+
+
+@kernel
+def _weigh(components: Array, means: Array, scales: Array, x: Array, out: Array) -> None:
+    for j in range(len(x)):
+        store(out, j, (load(x, j) - load(means, components[j])) * scales[j])
+
+
+@kernel
+def _draw_gaussian(rows: Rows, key: int, buffer: Array, g: Array) -> None:
+    """g = sqrt(shift) z + B' sqrt(W) z', whose covariance is M."""
+    start, middle, neighbours, weights, unit, shift = rows
+    size = len(buffer) // LANES
+    used, batch, own, plain = size, 0, np.sqrt(shift), np.sqrt(unit)
+    for j in range(len(g) - 1, -1, -1):
+        prefetch(neighbours, start[max(j - 16, 0)])
+        row = wide(0.0)
+        # The slot before the row's first stands for the vertex itself.
+        for slot in range(start[j] - 1, middle[j]):
+            if used == size:
+                fill_normals(key, batch, buffer)
+                used, batch = 0, batch + 1
+            normal = load(buffer, used)
+            used += 1
+            if slot < start[j]:
+                row = row + wide(normal) * own
+                continue
+            flow = wide(normal) * (np.sqrt(weights[slot]) if len(weights) else plain)
+            i = neighbours[unsigned(slot)]
+            store(g, i, load(g, i) - flow)
+            row = row + flow
+        store(g, j, row)
+
+
+@kernel
+def _store(
+    components: Array,
+    means: Array,
+    shift: float,
+    x: Array,
+    product: Array,
+    diagonal: Array,
+    values: Array,
+    images: Array,
+) -> tuple[float, float, float]:
+    """Returns the squares of the peak and of the two lengths."""
+    peak, length, image_length = 0.0, wide(0.0), wide(0.0)
+    for j in range(len(x)):
+        mean = load(means, components[j])
+        image = load(product, j) - mean * shift
+        value = load(x, j) - mean
+        length, image_length = length + value * value, image_length + image * image
+        store(values, j, value)
+        store(images, j, image)
+        peak = max(peak, total(image * image) / diagonal[j])
+    return peak, total(length), total(image_length)
+
+
+def _gram(left: Array, right: Array) -> Array:
+    """left' right, in double."""
+    gram = aligned_zeros((LANES,), np.float64)
+    _add_gram(left, right, gram)
+    return gram
+
+
+@kernel
+def _add_gram(left: Array, right: Array, gram: Array) -> None:
+    for j in range(unsigned(len(left))):
+        row = wide(load(right, j))
+        for k in range(unsigned(LANES)):
+            store(gram, k, load(gram, k) + row * left[j, k])
+
+
+@kernel
+def _subtract(vectors: Array, smooth: Array, parts: Array) -> None:
+    for j in range(unsigned(len(vectors))):
+        row = wide(load(vectors, j))
+        for k in range(unsigned(LANES)):
+            row = row - load(parts, k) * smooth[j, k]
+        store(vectors, j, row)

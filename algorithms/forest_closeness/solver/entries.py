@@ -1,0 +1,69 @@
+"""Bounds on diagonal entries, from one solve for each."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..contract import Parameters
+from ..graph import Graph
+from ..runtime.jit import Array
+from ..runtime.lanes import LANES
+from ..runtime.threads import share
+from .block import Solver, Solvers
+from .system import System
+
+# For the rounding of the sums in double.
+_ROUNDING = 1e-13
+
+
+def entry_bounds(
+    solver: Solver,
+    rows: Array,
+    relative: Array | float,
+    absolute: float,
+    threads: int,
+    title: str | None,
+) -> tuple[Array, Array]:
+    """For these rows of the system, in its own terms, and at most the two widths apart."""
+    lower, upper = np.empty(len(rows)), np.empty(len(rows))
+    relative = np.broadcast_to(relative, len(rows))
+
+    def work(claimed: Iterator[int], stop: Array) -> None:
+        with solver.block() as block:
+            for task in claimed:
+                part = slice(task * LANES, (task + 1) * LANES)
+                own, widths = np.resize(rows[part], LANES), np.resize(relative[part], LANES)
+                block.b[:] = 0
+                block.b[own, np.arange(LANES)] = 1
+                least = 0.25 / solver.system.diagonal[own]
+
+                def excess(widths: Array = widths, least: Array = least) -> Array:
+                    allowed = np.minimum(widths * np.maximum(block.forms, least), absolute)
+                    return block.errors / allowed
+
+                block.solve(excess, 0.5 * np.minimum(widths * least, absolute / 4), stop)
+                lower[part] = block.forms[: len(rows[part])]
+                upper[part] = (block.forms + block.errors)[: len(rows[part])]
+
+    share(work, -(-len(rows) // LANES), solver.affordable(threads), title)
+    return lower * (1 - _ROUNDING), upper * (1 + _ROUNDING)
+
+
+class Entries:
+    """The same for Omega itself, by the graph's own vertices."""
+
+    def __init__(self, graph: Graph, parameters: Parameters) -> None:
+        self._system = System(graph, parameters.alpha, 1.0, parameters.threads)
+        self._solvers, self._parameters = Solvers(self._system), parameters
+
+    def bounds(self, vertices: Array, relative: Array | float, title: str) -> tuple[Array, Array]:
+        system, rows = self._system, self._system.position[vertices]
+        joined, found = rows >= 0, np.ones((2, len(rows)))
+        if joined.any():
+            rows, widths = rows[joined], np.broadcast_to(relative, len(vertices))[joined]
+            settings = (self._parameters.threads, title if self._parameters.progress else None)
+            bounds = self._solvers.attempt(
+                lambda solver: entry_bounds(solver, rows, widths, np.inf, *settings), widths.min()
+            )
+            found[:, joined] = np.divide(bounds, system.scale) + system.shares[rows]
+        return found[0], found[1]

@@ -1,0 +1,68 @@
+"""An incomplete factor (P - E) P^-1 (P - E') of the system M = D - E - E', with pivots P.
+
+Vertices without an earlier neighbour are eliminated exactly. Most are, so the iteration holds
+vectors only for the others: the core.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..runtime.jit import Array, kernel, unsigned
+from .system import Rows, System
+
+# With a tiny shift, the last pivot of a tree would be next to nothing.
+_LEAST_LAST_PIVOT = 1e-4
+
+
+class Triangle(NamedTuple):
+    """Each edge once, at its earlier end, and its later end by its number in the core.
+
+    The first `leaves` vertices have one edge, and the first `outer` are not in the core.
+    `gaps` is 2P - D on the core, with the leaves' share of the products.
+    """
+
+    start: Array
+    neighbours: Array
+    weights: Array
+    inverse_pivots: Array
+    gaps: Array
+    unit: float
+    leaves: int
+    outer: int
+
+
+def factorise(system: System, dtype: Any) -> Triangle:
+    rows, outer = system.rows, system.outer
+    start = np.r_[0, np.cumsum(rows.middle - rows.start[:-1])]
+    neighbours, weights = np.empty(system.m, np.int32), np.empty(len(rows.weights) // 2, dtype)
+    pivots = np.full(system.n, rows.shift)
+    _eliminate(rows, outer, start, neighbours, weights, pivots)
+    roots = start[1:] == start[:-1]
+    pivots[roots] = np.maximum(pivots[roots], _LEAST_LAST_PIVOT * system.diagonal[roots])
+    leaves = int(np.searchsorted(np.diff(start[: outer + 1]), 2))
+    pulls = np.square(rows.weights[:leaves] if len(weights) else rows.unit) / pivots[:leaves]
+    gaps = (2 * pivots - system.diagonal)[outer:]
+    gaps += np.bincount(neighbours[:leaves], pulls, len(gaps))
+    arrays = ((1 / pivots).astype(dtype), gaps.astype(dtype))
+    return Triangle(start, neighbours, weights, *arrays, dtype(rows.unit), leaves, outer)
+
+
+@kernel
+def _eliminate(
+    rows: Rows, outer: int, start: Array, neighbours: Array, weights: Array, pivots: Array
+) -> None:
+    """All fill is dropped, and becomes excess. `pivots` holds the excess of the later vertices."""
+    for j in range(len(pivots)):
+        first, count = unsigned(rows.start[j]), unsigned(rows.middle[j] - rows.start[j])
+        excess, pulled = pivots[j], 0.0
+        for a in range(count):
+            pulled += rows.weights[first + a] if len(weights) else rows.unit
+        pivots[j] = excess + pulled
+        for a in range(count):
+            i = rows.neighbours[first + a]
+            weight = rows.weights[first + a] if len(weights) else rows.unit
+            pivots[unsigned(i)] += weight / pivots[j] * (excess + (pulled - weight))
+            neighbours[unsigned(start[j]) + a] = i - outer
+            if len(weights):
+                weights[unsigned(start[j]) + a] = weight

@@ -1,0 +1,159 @@
+"""The passes over the graph that make up conjugate gradients, for sixteen vectors at once.
+
+The iteration is Eisenstat's. It works on (P - E)^-1 M (P - E')^-1, whose product with p is
+t + (P - E)^-1 (p - (2P - D) t) for t = (P - E')^-1 p. So the preconditioner costs no pass of its
+own. Memory bandwidth sets the speed, so each pass does all that it can while it has a row.
+"""
+
+from ..runtime.jit import Array, inline, kernel, unsigned
+from ..runtime.lanes import LANES, load, store, wide, zero_like
+from ..runtime.prefetch import prefetch
+from .preconditioner import Triangle
+from .system import Rows
+
+_AHEAD = unsigned(32)
+# The vectors on the core: the solution, residual, direction, product, and the direction's t.
+CORE_VECTORS = 5
+
+
+@inline
+def _pass_on(triangle: Triangle, j: int, value: Array, target: Array) -> None:
+    """Add `value`, times each edge's conductance, to the later neighbours of j."""
+    neighbours, weights = triangle.neighbours, triangle.weights
+    last, scaled = unsigned(len(neighbours) - 1), value * triangle.unit
+    for slot in range(unsigned(triangle.start[j]), unsigned(triangle.start[j + 1])):
+        prefetch(target, LANES * neighbours[min(slot + _AHEAD, last)])
+        i = neighbours[slot]
+        store(target, i, load(target, i) + (value * weights[slot] if len(weights) else scaled))
+
+
+@inline
+def _pulled(triangle: Triangle, j: int, source: Array, ahead: int) -> Array:
+    """The sum of the later neighbours of j, times each edge's conductance."""
+    neighbours, weights, pulled = triangle.neighbours, triangle.weights, zero_like(source)
+    for slot in range(triangle.start[j], triangle.start[j + 1]):
+        prefetch(
+            source, LANES * neighbours[unsigned(max(0, min(slot + ahead, len(neighbours) - 1)))]
+        )
+        later = load(source, neighbours[unsigned(slot)])
+        pulled = pulled + (later * weights[unsigned(slot)] if len(weights) else later)
+    return pulled if len(weights) else pulled * triangle.unit
+
+
+@kernel
+def begin(triangle: Triangle, components: Array, means: Array, b: Array, core: Array) -> None:
+    """Start from zero, with the residual (P - E)^-1 (b - means)."""
+    r, outer = core[1], triangle.outer
+    for j in range(len(core) * len(r)):
+        store(core, j, 0)
+    for j in range(len(b)):
+        value = load(b, j) - load(means, components[j])
+        if j >= outer:
+            value = value + load(r, j - outer)
+        value = value * triangle.inverse_pivots[j]
+        _pass_on(triangle, j, value, r)
+        if j >= outer:
+            store(r, j - outer, value)
+
+
+@kernel
+def advance(inverse_pivots: Array, r: Array, q: Array, steps: Array, rho: Array) -> None:
+    """r -= step q, and rho = r'Pr, which estimates the energy of the error."""
+    step, total = load(steps, 0), wide(0.0)
+    for j in range(len(r)):
+        residual = load(r, j) - step * load(q, j)
+        store(r, j, residual)
+        total = total + residual * residual * (1 / inverse_pivots[j])
+    store(rho, 0, total)
+
+
+@kernel
+def multiply(triangle: Triangle, core: Array, steps: Array, energy: Array) -> None:
+    """x += step t; then p = Pr + turn p, with its t, its product q and its energy p.q.
+
+    `steps` holds the steps and then the turns. Outside the core, p and q are zero.
+    """
+    x, r, p, q, t = core[0], core[1], core[2], core[3], core[4]
+    inverse_pivots, outer = triangle.inverse_pivots, triangle.outer
+    step, turn = load(steps, 0), load(steps, 1)
+    for j in range(len(x) - 1, -1, -1):
+        store(x, j, load(x, j) + step * load(t, j))
+        direction = load(r, j) * (1 / inverse_pivots[outer + j]) + turn * load(p, j)
+        value = (direction + _pulled(triangle, outer + j, t, -32)) * inverse_pivots[outer + j]
+        store(p, j, direction)
+        store(t, j, value)
+        store(q, j, direction - value * triangle.gaps[j])
+    for j in range(triangle.leaves, outer):
+        _pass_on(triangle, j, _pulled(triangle, j, t, 32) * -inverse_pivots[j], q)
+    total = wide(0.0)
+    for j in range(len(x)):
+        value = load(q, j) * inverse_pivots[outer + j]
+        _pass_on(triangle, outer + j, value, q)
+        product = value + load(t, j)
+        store(q, j, product)
+        total = total + product * load(p, j)
+    store(energy, 0, total)
+
+
+@kernel
+def finish(
+    triangle: Triangle,
+    components: Array,
+    means: Array,
+    b: Array,
+    core: Array,
+    steps: Array,
+    x: Array,
+    sums: Array,
+) -> None:
+    """Take the last step, write the whole solution to x, and add it up by component."""
+    inner, t, outer = core[0], core[4], triangle.outer
+    for j in range(len(x) - 1, -1, -1):
+        if j >= outer:
+            value = load(inner, j - outer) + load(steps, 0) * load(t, j - outer)
+            store(inner, j - outer, value)
+        else:
+            own = load(b, j) - load(means, components[j])
+            value = (own + _pulled(triangle, j, inner, -32)) * triangle.inverse_pivots[j]
+        store(x, j, value)
+        store(sums, components[j], load(sums, components[j]) + value)
+
+
+@kernel
+def apply_system(rows: Rows, x: Array, product: Array) -> None:
+    """product = Mx in double. Lx is summed as w (x_v - x_u), which does not cancel."""
+    start, middle, neighbours, weights, unit, shift = rows
+    for j in range(len(x) - 1, -1, -1):
+        soon = start[max(j - 6, 0)]
+        prefetch(neighbours, start[max(j - 16, 0)])
+        for slot in range(soon, min(soon + 8, middle[max(j - 6, 0)])):
+            prefetch(x, LANES * neighbours[slot])
+            prefetch(product, LANES * neighbours[slot])
+            prefetch(product, LANES * neighbours[slot] + LANES // 2)
+        own = wide(load(x, j))
+        total = own * shift
+        for slot in range(unsigned(start[j]), unsigned(middle[j])):
+            i = neighbours[slot]
+            flow = (own - load(x, i)) * (weights[slot] if len(weights) else unit)
+            store(product, i, load(product, i) - flow)
+            total = total + flow
+        store(product, j, total)
+
+
+@kernel
+def sum_by_component(components: Array, vectors: Array, sums: Array) -> None:
+    for j in range(len(vectors)):
+        store(sums, components[j], load(sums, components[j]) + load(vectors, j))
+
+
+@kernel
+def take_residual(
+    components: Array, means: Array, b: Array, x: Array, product: Array, e: Array, dots: Array
+) -> None:
+    """e = b - product - means, and `dots` gets x.(b + e)."""
+    total = wide(0.0)
+    for j in range(len(x)):
+        residual = load(b, j) - load(product, j) - load(means, components[j])
+        store(e, j, residual)
+        total = total + (residual + load(b, j)) * load(x, j)
+    store(dots, 0, total)

@@ -1,0 +1,62 @@
+"""A spanning forest of the system, whose inverse bounds the system's from above.
+
+Leaving out edges only raises the inverse, and a forest is eliminated without fill.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..runtime.jit import Array, kernel
+from ..runtime.lanes import LANES, load, store
+from ..runtime.prefetch import prefetch
+from .system import System, breadth_first
+
+
+class Tree:
+    """With weights it is the heaviest forest, and otherwise a breadth-first one from the hubs."""
+
+    def __init__(self, system: System) -> None:
+        n, rows = system.n, system.rows
+        self._queue, self._parent = system.queue, system.parents
+        self._multipliers, pivots = np.full(n, rows.unit), np.full(n, rows.shift)
+        if len(rows.weights):
+            lightness = sparse.csr_array((1 / rows.weights, rows.neighbours, rows.start), (n, n))
+            forest = csgraph.minimum_spanning_tree(sparse.triu(lightness), overwrite=True)
+            forest = (forest + forest.T).tocsr()
+            lists = forest.indptr.astype(np.int64), forest.indices.astype(np.int32)
+            _, self._queue, self._parent = breadth_first(*lists)
+            edges = forest.tocoo()
+            upward = self._parent[edges.row] == edges.col
+            self._multipliers[edges.row[upward]] = 1 / edges.data[upward]
+        _eliminate(self._queue, self._parent, self._multipliers, pivots)
+        # Without a shift nothing reaches a root, since the vectors sum to zero.
+        self._scales = np.divide(1, np.sqrt(pivots), out=np.zeros(n), where=pivots > 0)
+
+    def whiten(self, e: Array) -> None:
+        """Change each column so that its squared length is at least its energy e' M^-1 e."""
+        _whiten(self._queue, self._parent, self._multipliers, self._scales, e)
+
+
+@kernel
+def _eliminate(queue: Array, parent: Array, upward: Array, pivots: Array) -> None:
+    """Leaves first. `upward` becomes the multipliers, and `pivots` starts as the excess."""
+    for at in range(len(queue) - 1, -1, -1):
+        v = queue[at]
+        if parent[v] != v:
+            excess = pivots[v]
+            pivots[v] = excess + upward[v]
+            upward[v] /= pivots[v]
+            pivots[parent[v]] += upward[v] * excess
+        else:
+            upward[v] = 0
+
+
+@kernel
+def _whiten(queue: Array, parent: Array, multipliers: Array, scales: Array, e: Array) -> None:
+    for at in range(len(queue) - 1, -1, -1):
+        v = queue[at]
+        prefetch(e, LANES * queue[max(at - 16, 0)])
+        own = load(e, v)
+        store(e, parent[v], load(e, parent[v]) + own * multipliers[v])
+        store(e, v, own * scales[v])
