@@ -6,7 +6,7 @@ from collections.abc import Callable
 from experiments.store.job import ROOT
 from forest_closeness import ForestClosenessError
 
-from . import accuracy, first_run, groups, rankings, readers, scale, speed
+from . import accuracy, exact, first_run, groups, rankings, readers, scale, speed
 from .findings import Findings
 
 BENCHMARKS: dict[str, Callable[[], Findings]] = {
@@ -14,6 +14,8 @@ BENCHMARKS: dict[str, Callable[[], Findings]] = {
     "ust": speed.same_trees,
     "parallel": speed.parallel,
     "methods": speed.beyond_the_paper,
+    "exact": exact.beside_selinv,
+    "exact-threads": exact.on_two_threads,
     "auto": accuracy.auto,
     "top": accuracy.certified_top,
     "groups": groups.groups,

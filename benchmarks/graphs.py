@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from functools import cache
 
+import numpy as np
+from scipy.spatial import KDTree
+
 from experiments.store.job import Job
 from experiments.tasks.dispatch import outcome
 from forest_closeness import Graph, UnavailableError, closeness
@@ -41,3 +44,22 @@ def truth(name: str, alpha: float = 1.0) -> Array:
     if stored.status == "ok" and stored.result:
         return stored.result.values()
     return closeness(load(name), "exact", alpha=alpha).diagonal
+
+
+def grid(*sides: int) -> Graph:
+    vertices = np.arange(np.prod(sides)).reshape(sides)
+    tails, heads = (
+        np.concatenate([np.delete(vertices, end, axis).ravel() for axis in range(len(sides))])
+        for end in (-1, 0)
+    )
+    return Graph.from_edges(tails, heads)
+
+
+def nearest_neighbours(n: int, k: int = 10) -> Graph:
+    """Of points in three dimensions, in twenty Gaussian clusters that overlap."""
+    random = np.random.default_rng(1)
+    points = random.uniform(0, 10, (20, 3))[random.integers(20, size=n)] + random.normal(
+        size=(n, 3)
+    )
+    nearest = KDTree(points).query(points, k + 1)[1][:, 1:]
+    return Graph.from_edges(np.repeat(np.arange(n), k), nearest.ravel())

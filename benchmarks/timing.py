@@ -43,6 +43,25 @@ def measure(method: str, graph: Graph, **parameters: Any) -> Measurement:
     return replace(runs[0], seconds=seconds)
 
 
+def within_limit(seconds: float, function: Callable[..., _T], *arguments: Any) -> _T | None:
+    """The result from a new process, or None if it has none in time."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(function, arguments).get(seconds)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def turns(method: str, graph: Graph, **parameters: Any) -> tuple[float, float]:
+    """The median seconds on one thread and on two. They take turns, since speed drifts."""
+    pairs = [
+        [measure_once(method, graph, threads=threads, **parameters).seconds for threads in (1, 2)]
+        for _ in range(3)
+    ]
+    one, two = map(statistics.median, zip(*pairs, strict=True))
+    return one, two
+
+
 def in_new_process(function: Callable[..., _T], *arguments: Any) -> _T:
     """So that a peak of memory owes nothing to earlier work."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

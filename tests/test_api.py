@@ -189,5 +189,10 @@ def test_offsets_are_64_bit_wherever_edges_are_counted():
     graph = oracle.random_sample(1, n=20).graph
     sampler = ForestSampler(graph, 2.0, 0)
     upper = upper_triangle(graph, sampler.order, sampler.position, 1)
-    offsets = [graph.indptr, sampler.arrows.start, upper.start, symbolic.plan(graph).start]
+    offsets = [
+        graph.indptr,
+        sampler.arrows.start,
+        upper.start,
+        symbolic.plan(graph).layout().row_start,
+    ]
     assert {array.itemsize for array in offsets} == {8}

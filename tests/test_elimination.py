@@ -64,7 +64,7 @@ def test_extreme_alpha_costs_no_digits_in_the_core():
 def test_the_factor_solves_systems():
     graph, adjacency = oracle.random_sample(1, n=900, degree=12, orders=2)
     plan, vector = symbolic.plan(graph), np.random.default_rng(0).normal(size=900)
-    assert plan.core > 192 and plan.sparse > 192
+    assert plan.core > 192 and graph.n - plan.core > 192
     solution = Factor(plan, fc.Parameters(alpha=0.3)).solve(vector)
     assert solution == pytest.approx(oracle.forest_matrix(adjacency, 0.3) @ vector, abs=1e-12)
 

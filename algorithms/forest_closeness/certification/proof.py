@@ -165,7 +165,7 @@ class Proof:
         return blocks, total(blocks) * WORK_SECONDS
 
     def _sweep(self, vertices: Array, rungs: Array, scale: Factors, held: int) -> Array:
-        """The first batch of probes chooses each vertex's rung, and the others add their squares."""
+        """The first batch of probes chooses each vertex's rung. The others add their squares."""
         batches = [range(b, min(b + held, self.blocks)) for b in range(0, self.blocks, held)]
         for batch in batches:
             self._load(batch)

@@ -1,194 +1,129 @@
-"""The exact factorisation shift I + alpha L = (I - Y) D (I - Y)', with multipliers Y >= 0."""
+"""The exact factorisation of diag(excess) + alpha L, and the order in which threads work on it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..contract import Parameters
-from ..runtime.jit import ONE, Array, kernel, unsigned
-from ..runtime.threads import Progress, interruptible
-from .core import PANEL, DenseCore
-from .inversion import invert_columns
-from .symbolic import Plan
+from ..graph import Graph
+from ..runtime.blas import new_gemm
+from ..runtime.jit import Array, kernel
+from ..runtime.threads import share
+from . import substitution
+from .inversion import invert
+from .panels import Arcs, Scratch, factorise
+from .symbolic import WIDEST, Plan
 
-# Fill decays exponentially with distance. Below this it is of no account, and would go on to
-# subnormal numbers, which are slow.
-_NEGLIGIBLE = 1e-120
+# About the longest that one task should take, so that progress shows.
+_TASK_SECONDS = 0.25
+_PAIRS_PER_TASK = 64
+Ranges = list[tuple[int, int]]
 
 
 class Factor:
-    """Sparse columns followed by a dense core. `shift` may be complex."""
+    """`excess` is 1 for I + alpha L. It may be complex, or an array in vertex order."""
 
-    def __init__(self, plan: Plan, parameters: Parameters, shift: complex = 1.0) -> None:
-        self.plan, self._parameters = plan, parameters
-        excess = np.full(plan.graph.n, shift)
-        self.rows = plan.rows()
-        self.values = np.empty(len(self.rows), excess.dtype)
-        self.pivots = np.empty(plan.sparse, excess.dtype)
-        self.core = DenseCore(plan.core, excess.dtype)
-        matrix = (*plan.graph.csr, parameters.alpha, plan.order, plan.position)
-        columns = (plan.start, self.rows, self.values, self.pivots)
-        interruptible(_eliminate, *matrix, *columns, excess)
-        if plan.core:
-            dense = (self.core.values, self.core.offset, PANEL)
-            interruptible(_assemble_core, *matrix, *columns, *dense)
-            with self._dense_phase("factorising", 1) as advance:
-                self.core.factor(excess[plan.sparse :], advance)
+    def __init__(self, plan: Plan, parameters: Parameters, excess: complex | Array = 1.0) -> None:
+        self.plan, self._parameters, self._layout = plan, parameters, plan.layout()
+        graph, excess = plan.graph, np.broadcast_to(excess, plan.graph.n)[plan.order]
+        lower = np.zeros(plan.entries, excess.dtype)
+        self._sides = (lower, np.zeros_like(lower) if graph.directed else lower)
+        self._subtrees, self._top = _schedule(plan, parameters.threads)
+        arcs = (self._arcs(graph.reversed()), self._arcs(graph))
+        work = partial(factorise, self._layout, arcs, self._sides, graph.directed, excess)
+        self._run(work, self._subtrees, parameters.threads, "factorising")
+        self._run(work, self._top, 1, "factorising")
 
-    def solve(self, vector: Array) -> Array:
-        """The inverse times `vector`."""
-        plan = self.plan
-        x = _forward(plan.start, self.rows, self.values, plan.order, vector)
-        self.core.solve(x[plan.sparse :])
-        return _backward(plan.start, self.rows, self.values, self.pivots, plan.order, x)
+    def solve(self, vector: Array, transposed: bool = False) -> Array:
+        """The inverse, or its transpose, times `vector`."""
+        x = vector[self.plan.order].astype(np.float64, copy=False)
+        substitution.forward(self._layout, self._sides[transposed], x)
+        substitution.backward(self._layout, self._sides[not transposed], x)
+        return x[self.plan.position]
+
+    def pair_forms(self, pairs: Array) -> Array:
+        """(e_u - e_v)' M^-1 (e_u - e_v) for each pair of vertices."""
+        graph, columns, forms = self.plan.graph, self.plan.position[pairs], np.empty(len(pairs))
+        factor = (self._layout, self._sides, graph.directed)
+
+        def work(claimed: Iterator[int], _: Array) -> None:
+            x = np.zeros((1 + graph.directed, graph.n))
+            for task in claimed:
+                part = slice(task * _PAIRS_PER_TASK, (task + 1) * _PAIRS_PER_TASK)
+                substitution.pair_forms(*factor, columns[part], x, forms[part])
+
+        tasks = -(-len(pairs) // _PAIRS_PER_TASK)
+        share(work, tasks, self._parameters.threads, self._title("solving"))
+        return forms
 
     def into_inverse_diagonal(self) -> Array:
         """The diagonal of the inverse. Selected inversion overwrites the factor."""
-        plan = self.plan
-        diagonal = np.empty(plan.graph.n, self.values.dtype)
-        if plan.core:
-            with self._dense_phase("inverting", 2) as advance:
-                self.core.invert(advance)
-            diagonal[plan.sparse :] = self.core.diagonal()
-        columns = (plan.start, self.rows, self.values, self.pivots)
-        interruptible(invert_columns, *columns, self.core.values, self.core.offset, PANEL, diagonal)
-        return diagonal[plan.position]
+        graph = self.plan.graph
+        diagonal = np.empty(graph.n, self._sides[0].dtype)
+        work = partial(invert, self._layout, self._sides, graph.directed, diagonal)
+        self._run(work, self._top[::-1], 1, "inverting")
+        self._run(work, self._subtrees, self._parameters.threads, "inverting")
+        return diagonal[self.plan.position]
 
-    @contextmanager
-    def _dense_phase(self, verb: str, passes: int) -> Iterator[Callable[[float], None]]:
-        """Hold BLAS to the thread count, and give a callback that takes the flops just done."""
-        total = passes * self.core.padded**3 / 3
-        title = f"{verb} a core of {self.plan.core:,}" if self._parameters.progress else None
-        done = 0.0
+    def _arcs(self, graph: Graph) -> Arcs:
+        return Arcs(*graph.csr, self._parameters.alpha, self.plan.order, self.plan.position)
 
-        def advance(flops: float) -> None:
-            nonlocal done
-            done += flops
-            progress.show(min(1000, int(1000 * done / total)))
+    def _title(self, verb: str) -> str | None:
+        return f"exact, {verb}" if self._parameters.progress else None
 
-        with threadpool_limits(self._parameters.threads, "blas"), Progress(title, 1000) as progress:
-            yield advance
+    def _run(self, step: Callable[..., None], tasks: Ranges, workers: int, verb: str) -> None:
+        """Subtrees go to the threads. The panels above them take turns, on threaded BLAS."""
+        plan, dtype = self.plan, self._sides[0].dtype
+
+        def work(claimed: Iterator[int], stop: Array) -> None:
+            places = np.empty(plan.graph.n, np.int32), np.empty(plan.heights.max() + 1, np.int64)
+            buffers = np.empty((2 * (1 + plan.graph.directed), plan.scratch), dtype)
+            scratch = Scratch(new_gemm(dtype), *places, buffers, np.empty(WIDEST, dtype))
+            for task in claimed:
+                step(scratch, *tasks[task], stop)
+
+        if tasks:
+            with threadpool_limits(self._parameters.threads // workers, "blas"):
+                share(work, len(tasks), workers, self._title(verb))
 
 
-@kernel
-def _eliminate(
-    indptr: Array,
-    indices: Array,
-    weights: Array,
-    alpha: float,
-    order: Array,
-    position: Array,
-    start: Array,
-    rows: Array,
-    values: Array,
-    pivots: Array,
-    excess: Array,
-    stop: Array,
-) -> None:
-    """Left-looking: s_ij = alpha w_ij + sum of y_ik d_k y_jk, d_j = excess_j + sum of s_ij.
+def _schedule(plan: Plan, threads: int) -> tuple[Ranges, Ranges]:
+    """Independent tasks of whole subtrees, the longest first, and the panels above them in order.
 
-    Each finished column waits in the list of the next row that it has an entry in.
+    A subtree is small enough if the threads can share such subtrees evenly.
     """
-    sparse = len(pivots)
-    column = np.zeros_like(excess)
-    waiting = np.full(len(order), -1, np.int32)
-    after = np.empty(sparse, np.int32)
-    cursor = start[:-1].copy()
-    for j in range(sparse):
-        if stop[0]:
-            return
-        for edge in range(indptr[order[j]], indptr[order[j] + 1]):
-            column[position[indices[edge]]] = alpha * weights[edge] if len(weights) else alpha
-        k = waiting[j]
-        while k >= 0:
-            following = after[k]
-            here, end = unsigned(cursor[k]), unsigned(start[k + 1])
-            scale = values[here] * pivots[k]
-            for slot in range(here + ONE, end):
-                column[unsigned(rows[slot])] += scale * values[slot]
-            cursor[k] += 1
-            if here + ONE < end:
-                after[k], waiting[rows[here + ONE]] = waiting[rows[here + ONE]], k
-            k = following
-        pivot = excess[j]
-        for slot in range(start[j], start[j + 1]):
-            pivot += column[rows[slot]]
-        pivots[j] = pivot
-        for slot in range(start[j], start[j + 1]):
-            i = rows[slot]
-            multiplier = column[i] / pivot
-            values[slot] = multiplier if multiplier.real > _NEGLIGIBLE else 0
-            excess[i] += multiplier * excess[j]
-            column[i] = 0
-        if start[j] < start[j + 1]:
-            after[j], waiting[rows[start[j]]] = waiting[rows[start[j]]], j
+    seconds, count = plan.panel_seconds, len(plan.parents)
+    if threads == 1 or plan.seconds() < 0.01:
+        return [], _runs(np.arange(count), seconds)
+    totals, lowest = seconds.copy(), np.arange(count)
+    _add_up_subtrees(plan.parents, totals, lowest)
+    on_top = plan.first[:-1] >= plan.graph.n - plan.core
+    on_top |= totals > seconds[~on_top].sum() / (3 * threads)
+    top = _runs(np.flatnonzero(on_top), seconds)
+    roots = np.flatnonzero(~on_top & ((plan.parents < 0) | on_top[plan.parents]))
+    if not len(roots):
+        return [], top
+    # Small subtrees that follow each other make one task.
+    tasks = np.cumsum(totals[roots]) // (totals[roots].sum() / (16 * threads))
+    ends = np.flatnonzero(np.r_[(np.diff(tasks) > 0) | (lowest[roots[1:]] > roots[:-1] + 1), True])
+    ranges = zip(lowest[roots[np.r_[0, ends[:-1] + 1]]], roots[ends] + 1, strict=True)
+    return sorted(ranges, key=lambda part: -seconds[part[0] : part[1]].sum()), top
+
+
+def _runs(panels: Array, seconds: Array) -> Ranges:
+    """Consecutive panels, in pieces of about a task's length."""
+    if not len(panels):
+        return []
+    pieces = np.cumsum(seconds[panels]) // _TASK_SECONDS
+    ends = np.flatnonzero(np.r_[(np.diff(panels) > 1) | (np.diff(pieces) > 0), True])
+    return list(zip(panels[np.r_[0, ends[:-1] + 1]], panels[ends] + 1, strict=True))
 
 
 @kernel
-def _assemble_core(
-    indptr: Array,
-    indices: Array,
-    weights: Array,
-    alpha: float,
-    order: Array,
-    position: Array,
-    start: Array,
-    rows: Array,
-    values: Array,
-    pivots: Array,
-    dense: Array,
-    offset: Array,
-    stride: int,
-    stop: Array,
-) -> None:
-    """The core's conductances: its own edges, plus y_ik d_k y_jk from every sparse column k."""
-    sparse = len(pivots)
-    for i, v in enumerate(order[sparse:]):
-        for edge in range(indptr[v], indptr[v + 1]):
-            j = position[indices[edge]] - sparse
-            if 0 <= j < i:
-                dense[offset[j] + i * stride] = alpha * weights[edge] if len(weights) else alpha
-    base = np.empty(len(offset), np.uint64)
-    for k in range(sparse):
-        if stop[0]:
-            return
-        first = start[k] + np.searchsorted(rows[start[k] : start[k + 1]], sparse)
-        multipliers = values[first : start[k + 1]]
-        for a in range(len(multipliers)):
-            i = rows[first + a] - sparse
-            base[a] = offset[i]
-            scale, row = multipliers[a] * pivots[k], unsigned(i * stride)
-            for b in range(a):
-                dense[base[b] + row] += scale * multipliers[b]
-
-
-@kernel
-def _forward(start: Array, rows: Array, values: Array, order: Array, vector: Array) -> Array:
-    """(I - Y)^-1 over the sparse columns, from vertex order into the order of elimination."""
-    x = np.empty(len(order))
-    for j in range(len(x)):
-        x[j] = vector[unsigned(order[j])]
-    for j in range(len(start) - 1):
-        own = x[j]
-        if own != 0:
-            for slot in range(unsigned(start[j]), unsigned(start[j + 1])):
-                x[unsigned(rows[slot])] += values[slot] * own
-    return x
-
-
-@kernel
-def _backward(
-    start: Array, rows: Array, values: Array, pivots: Array, order: Array, x: Array
-) -> Array:
-    """(I - Y')^-1 D^-1 over the sparse columns, and back into vertex order."""
-    for j in range(len(pivots) - 1, -1, -1):
-        total = x[j] / pivots[j]
-        for slot in range(unsigned(start[j]), unsigned(start[j + 1])):
-            total += values[slot] * x[unsigned(rows[slot])]
-        x[j] = total if abs(total) > _NEGLIGIBLE else 0
-    solution = np.empty(len(x))
-    for j in range(len(x)):
-        solution[unsigned(order[j])] = x[j]
-    return solution
+def _add_up_subtrees(parents: Array, totals: Array, lowest: Array) -> None:
+    for p in range(len(parents)):
+        if parents[p] >= 0:
+            totals[parents[p]] += totals[p]
+            lowest[parents[p]] = min(lowest[parents[p]], lowest[p])

@@ -1,19 +1,56 @@
-"""Approximate minimum degree ordering that stops where the rest is better treated as dense.
+"""The approximate minimum degree order.
 
-The method is Amestoy, Davis and Duff's (1996): an eliminated vertex becomes an element, the
-clique of its neighbours, so fill is never stored edge by edge. The packaged implementations
-order the whole graph, which on a social network takes longer than all that precedes the core.
+It is Amestoy, Davis and Duff's (1996): an eliminated vertex becomes an element, the clique
+of its neighbours, so fill is never stored edge by edge. Ours stops where the rest is better treated
+as dense. The packaged implementations order the whole graph, which on a social network takes longer
+than all that precedes the core.
 """
+
+import math
 
 import numpy as np
 
+from ..graph import Graph
 from ..runtime.jit import Array, inline, kernel
+from ..runtime.threads import interruptible
 
 _VARIABLE, _ELEMENT, _GONE, _HUB = 0, 1, 2, 3
+_FINISHED, _FULL, _GIVEN_UP = range(3)
 # A column of d entries costs about d^2 scattered operations, one more row of a core of order r
-# costs 3 r^2 in BLAS. They break even near d = r / CORE_RATIO.
-CORE_RATIO = 8
+# costs 3 r^2 in BLAS. They break even near d = r / 8, and later if columns come in groups.
+_CORE_RATIO = 8
 _NARROWEST_CORE = 48
+
+
+def minimum_degree(graph: Graph, max_entries: float, max_steps: float) -> tuple[Array, int, bool]:
+    """Return (order, sparse, finished): order[:sparse] is eliminated sparsely, the rest is core.
+
+    It ends unfinished once the factor passes `max_entries` or the search `max_steps`.
+    Hubs go to the core unseen, or every neighbour would rescan their lists.
+    """
+    n, length = graph.n, graph.degrees().astype(np.int32)
+    kind = np.where(length > 10 * math.sqrt(n), _HUB, _VARIABLE).astype(np.uint8)
+    head, seen = np.full(n + 1, -1, np.int32), np.full(n, -1, np.int32)
+    after, before, outside, order = np.empty((4, n), np.int32)
+    lists = (
+        graph.indptr,
+        graph.indices.copy(),
+        length,
+        np.zeros(n, np.int32),
+        np.empty(n, np.int64),
+    )
+    buckets = (head, after, before, length.copy())
+    _fill_buckets(buckets, kind)
+    members, limits = np.empty(3 * n + graph.m, np.int32), (float(max_entries), float(max_steps))
+    # The vertices done, the room used in `members`, the steps, the entries, and all variables.
+    counts = np.array([0, 0, 0, 0, np.count_nonzero(kind == _VARIABLE)])
+    while True:
+        state = (lists, buckets, members, kind, seen, outside, order, counts, limits)
+        if (ending := interruptible(_eliminate_lowest, *state)) != _FULL:
+            break
+        members = np.concatenate([members, np.empty(len(members) // 2 + n, np.int32)])
+    order[counts[0] :] = np.flatnonzero((kind == _VARIABLE) | (kind == _HUB))
+    return order, int(counts[0]), ending == _FINISHED
 
 
 @inline
@@ -35,52 +72,42 @@ def _unlink(head: Array, after: Array, before: Array, v: int, degree: int) -> No
 
 
 @kernel
-def minimum_degree(
-    indptr: Array, indices: Array, max_entries: float, max_steps: float, stop: Array
-) -> tuple[Array, int, bool]:
-    """Return (order, sparse, finished): order[:sparse] is eliminated sparsely, the rest is core.
-
-    It ends unfinished once the factor passes `max_entries` or the search `max_steps`.
-
-    A variable's list holds its `elements` first and then its remaining neighbours, and never
-    outgrows its row. Hubs go to the core unseen, or every neighbour would rescan their lists.
-    """
-    n = len(indptr) - 1
-    lists = indices.copy()
-    length = np.diff(indptr).astype(np.int32)
-    degree = length.copy()
-    elements = np.zeros(n, np.int32)
-    kind = np.zeros(n, np.uint8)
-    head = np.full(n + 1, -1, np.int32)
-    after, before = np.empty(n, np.int32), np.empty(n, np.int32)
-    members = np.empty(2 * n + 16, np.int32)
-    first_member = np.empty(n, np.int64)
-    seen = np.full(n, -1, np.int32)
-    outside = np.empty(n, np.int32)
-    order = np.empty(n, np.int32)
-
-    hubs = 0
-    for v in range(n - 1, -1, -1):
-        if degree[v] > 10 * np.sqrt(n):
-            kind[v] = _HUB
-            hubs += 1
-        else:
+def _fill_buckets(buckets: tuple[Array, ...], kind: Array) -> None:
+    head, after, before, degree = buckets
+    for v in range(len(kind) - 1, -1, -1):
+        if kind[v] == _VARIABLE:
             _link(head, after, before, v, degree[v])
 
-    done = used = lowest = steps = 0
-    finished = True
-    while done < n - hubs:
+
+@kernel
+def _eliminate_lowest(
+    rows: tuple[Array, ...],
+    buckets: tuple[Array, ...],
+    members: Array,
+    kind: Array,
+    seen: Array,
+    outside: Array,
+    order: Array,
+    counts: Array,
+    limits: tuple[float, float],
+    stop: Array,
+) -> int:
+    """A variable's list holds its `elements` first and then its remaining neighbours, and never
+    outgrows its row."""
+    indptr, lists, length, elements, first_member = rows
+    head, after, before, degree = buckets
+    n, done, used, steps, lowest, ending = len(kind), counts[0], counts[1], counts[2], 0, _FINISHED
+    entries, group = counts[3], 1.0
+    while done < counts[4]:
         while head[lowest] < 0:
             lowest += 1
-        if lowest >= max(_NARROWEST_CORE, (n - done) // CORE_RATIO):
+        if lowest >= max(_NARROWEST_CORE, (n - done) * min(group / _CORE_RATIO, 0.7)):
             break
-        if stop[0] or used > max_entries or steps > max_steps:
-            finished = False
+        if stop[0] or entries > limits[0] or steps > limits[1] or used + n > len(members):
+            ending = _FULL if used + n > len(members) else _GIVEN_UP
             break
         pivot = head[lowest]
         _unlink(head, after, before, pivot, lowest)
-        if used + n > len(members):
-            members = np.concatenate((members, np.empty(len(members) // 2 + n, np.int32)))
 
         # The new element: the pivot's neighbours and the members of its elements.
         first = first_member[pivot] = used
@@ -98,7 +125,6 @@ def minimum_degree(
             elif kind[item] == _VARIABLE and seen[item] != done:
                 members[used], seen[item] = item, done
                 used += 1
-        size = length[pivot] = used - first
 
         # How many members of each older element lie outside the new one.
         for slot in range(first, used):
@@ -109,10 +135,11 @@ def minimum_degree(
                     seen[element], outside[element] = done, length[element]
                 outside[element] -= 1
 
-        for slot in range(first, used):
+        order[done], last, gone, used = pivot, used, 1, first
+        for slot in range(first, last):
             v = members[slot]
             begin = kept = indptr[v]
-            bound = size - 1
+            bound = 0
             for k in range(begin, begin + elements[v]):
                 element = lists[k]
                 if kind[element] != _ELEMENT:
@@ -129,21 +156,26 @@ def minimum_degree(
                 lists[kept] = u
                 kept += (seen[u] != done) & (kind[u] == _VARIABLE)
             steps += length[v]
+            _unlink(head, after, before, v, degree[v])
+            if kept == begin:
+                # All its neighbours are in the new element, so it can follow without any fill.
+                kind[v], order[done + gone] = _GONE, v
+                gone += 1
+                continue
             lists[kept] = lists[first_neighbour]
             lists[first_neighbour] = pivot
             elements[v], length[v] = first_neighbour - begin + 1, kept - begin + 1
-            bound = min(bound + kept - first_neighbour, degree[v] + size - 2, n - done - 2)
-            _unlink(head, after, before, v, degree[v])
-            _link(head, after, before, v, bound)
-            degree[v] = bound
-            lowest = min(lowest, bound)
+            degree[v] = min(bound + kept - first_neighbour, degree[v] - 1)
+            members[used] = v
+            used += 1
 
-        order[done] = pivot
-        done += 1
+        size = length[pivot] = used - first
+        done, entries, group = done + gone, entries + gone * size, group + (gone - group) / 64
+        for slot in range(first, used):
+            v = members[slot]
+            degree[v] = min(degree[v] + size - 1, n - done - 1)
+            _link(head, after, before, v, degree[v])
+            lowest = min(lowest, degree[v])
 
-    core = done
-    for v in range(n):
-        if kind[v] == _VARIABLE or kind[v] == _HUB:
-            order[core] = v
-            core += 1
-    return order, done, finished
+    counts[0], counts[1], counts[2], counts[3] = done, used, steps, entries
+    return ending

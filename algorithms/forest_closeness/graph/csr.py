@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -47,6 +47,7 @@ class Graph:
     weights: Array | None
     labels: Array
     notes: tuple[str, ...] = field(default=())
+    directed: bool = False
 
     @classmethod
     def from_edges(
@@ -135,6 +136,24 @@ class Graph:
         tails = np.repeat(np.arange(self.n, dtype=np.int32), self.degrees())
         once = tails < self.indices
         return tails[once], self.indices[once], None if self.weights is None else self.weights[once]
+
+    def reversed(self) -> Graph:
+        """With every arc turned round."""
+        return self._with_arcs(self.adjacency().T, True) if self.directed else self
+
+    def undirected(self) -> Graph:
+        """The pattern of the arcs, without directions or weights. An undirected graph is itself."""
+        if not self.directed:
+            return self
+        arcs = self.adjacency()
+        return replace(self._with_arcs(arcs + arcs.T, False), weights=None)
+
+    def _with_arcs(self, matrix: Any, directed: bool) -> Graph:
+        rows = matrix.tocsr()
+        rows.sort_indices()
+        arrays = rows.indptr.astype(np.int64), rows.indices.astype(np.int32, copy=False)
+        weights = rows.data if self.weighted else None
+        return Graph(*arrays, weights, self.labels, self.notes, directed)
 
     def vertex(self, label: Any) -> int:
         """The index of the vertex with this label."""

@@ -16,19 +16,21 @@ from ..readers import as_graph
 from ..runtime import memory
 from ..runtime.jit import Array
 from ..runtime.threads import Progress, available_threads
-from .forest_matrix import Dense, Factored, ForestMatrix, Truncated
-from .greedy import greedy
-from .grounded import GroundedInverse
+from .direct import Direct
+from .greedy import first_farness, greedy
+from .grounded import Grounded
+from .iterative import Iterative
 
 _SHOWN = 10
 METHODS = ("auto", "exact", "truncated")
-# `auto` is exact if one exact ranking takes at most this. The greedy takes about five times that.
-_AFFORDABLE_SECONDS = 20.0
+# The exact greedy takes about five times as long as an exact ranking. `auto` takes it if that
+# ranking is predicted to take at most this, or a fifth of the other greedy's time.
+_AFFORDABLE_SECONDS = 0.5
 _APPROXIMATE = Accuracy(
     "estimate",
-    note="candidates came from truncated estimates and the leading ones were evaluated exactly; "
-    "each decrease in farness is exact, and each farness is low by the same amount, "
-    "the error of the truncated trace",
+    note="candidates came from truncated estimates, and the leading ones were solved for; each "
+    "decrease in farness is right to about five digits, and each farness is low by the same "
+    "amount, the error of the truncated trace",
 )
 
 
@@ -89,16 +91,15 @@ def group_closeness(
         as_graph(graph, weighted=weighted, weight=weight), method, alpha, threads, progress
     )
     check_integer("k", k, 1, graph.n)
-    memory.require(4 * k * k, f"a group of {k:,}")
-    omega = _forest_matrix(graph, parameters, method, True)
+    inverse = _grounded(graph, parameters, method, int(k), True)
     steps: list[tuple[int, float]] = []
     # The steps are many small products, for which BLAS threads cost more than they save.
     with threadpool_limits(1, "blas"), Progress("greedy" if progress else None, k) as bar:
-        for step in greedy(omega, int(k)):
+        for step in greedy(inverse, graph, parameters.alpha, int(k)):
             steps.append(step)
             bar.show(len(steps))
     indices, farness = map(np.array, zip(*steps, strict=True))
-    used = ("truncated", _APPROXIMATE) if omega.doubt else ("exact", Accuracy("exact"))
+    used = ("exact", Accuracy("exact")) if inverse.exact else ("truncated", _APPROXIMATE)
     return Group(graph.labels[indices], indices, farness, *used, graph.notes)
 
 
@@ -126,14 +127,19 @@ def group_farness(
     members = list(dict.fromkeys(map(graph.vertex, vertices)))
     if not members:
         raise InputError("a group needs at least one vertex")
-    memory.require(4 * len(members) ** 2, f"a group of {len(members):,}")
-    omega = _forest_matrix(graph, parameters, method, False)
-    inverse = GroundedInverse(omega, members[0], len(members))
+    inverse = _grounded(graph, parameters, method, len(members), False)
     with threadpool_limits(1, "blas"):
+        first = inverse.ground_first(members[0], len(members))[0]
+        farness, column = (
+            first_farness(inverse, members[0], first),
+            np.empty(graph.n + 1, inverse.dtype),
+        )
         for v in members[1:]:
-            (column,), (coordinates,) = inverse.times(inverse.units([v]))
-            inverse.add(v, column, coordinates)
-    return float(inverse.farness)
+            inverse.columns([v], [column])
+            u = column / np.sqrt(np.float64(column[v]))
+            inverse.ground(v, u, [])
+            farness -= u @ u
+    return float(farness)
 
 
 def _prepare(
@@ -147,17 +153,21 @@ def _prepare(
     return graph, parameters
 
 
-def _forest_matrix(
-    graph: Graph, parameters: Parameters, method: str, with_squares: bool
-) -> ForestMatrix:
+def _grounded(
+    graph: Graph, parameters: Parameters, method: str, k: int, with_squares: bool
+) -> Grounded:
+    itemsize, plan = 16 if with_squares else 8, None
     if method == "auto" and costs.is_small(graph):
-        return Dense(graph, parameters)
-    itemsize = 16 if with_squares else 8
+        return Direct.dense(graph, parameters)
     if method == "exact":
         plan = plan_within_memory(graph)
-        memory.require(plan.bytes(itemsize), "the exact greedy", "use the method truncated")
-        return Factored(plan, parameters, with_squares)
-    affordable = method == "auto" and costs.exact_plan(graph, _AFFORDABLE_SECONDS)
-    if affordable and affordable.bytes(itemsize) < 0.9 * memory.available_bytes():
-        return Factored(affordable, parameters, with_squares)
-    return Truncated(graph, parameters)
+        memory.require(
+            plan.bytes(itemsize) + 4 * k * k, "the exact greedy", "use the method truncated"
+        )
+    elif method == "auto":
+        solving = 3 * (k + Iterative.width) * costs.solve_seconds(graph, parameters.alpha)
+        plan = costs.exact_plan(graph, max(_AFFORDABLE_SECONDS, solving / 5))
+    if plan and plan.bytes(itemsize) + 4 * k * k < 0.9 * memory.available_bytes():
+        return Direct.factored(plan, parameters, with_squares)
+    memory.require(1500 * graph.n + 60 * graph.m, "the greedy choice")
+    return Iterative(graph, parameters)

@@ -1,62 +1,50 @@
-"""The inverse M of the augmented Laplacian without a group's rows and columns, never stored."""
+"""What the greedy needs of M, the inverse of the augmented Laplacian without a group's rows and
+columns. M is never stored.
 
-import numpy as np
-from scipy.linalg.blas import dtpsv
+Vectors have n + 1 entries, the root's last, and M is zero at the group's vertices. With only the
+first vertex s in the group, M_uv = Omega_uv - Omega_us - Omega_sv + Omega_ss, where Omega is zero
+at the root.
+
+diag(Omega^2) is minus the derivative of diag((sI + alpha L)^-1) at s = 1. One inversion at the
+complex shift 1 + ih gives both diagonals, with no difference taken and so no digits lost.
+"""
+
+from typing import Any, Protocol
 
 from ..runtime.jit import Array
-from .forest_matrix import ForestMatrix
+
+SHIFT = complex(1, 1e-20)
 
 
-class GroundedInverse:
-    """Vectors have n + 1 entries, the root's last, and M is zero at the group's vertices.
+def split_diagonal(diagonal: Array) -> tuple[Array, Array]:
+    """Those of Omega and of its square."""
+    return diagonal.real.copy(), diagonal.imag / -SHIFT.imag
 
-    With only the first vertex s in the group, F_uv = Omega_uv - Omega_us - Omega_sv + Omega_ss,
-    where Omega is zero at the root. With the later vertices S, M = F - F_S (F_SS)^-1 F_S'. Only
-    the Cholesky factor of F_SS is kept, so a product with M costs two with Omega.
-    """
 
-    def __init__(self, omega: ForestMatrix, first: int, capacity: int) -> None:
-        self._omega, self._first = omega, first
-        self.n = len(omega.diagonal)
-        self._later = np.empty(capacity - 1, np.intp)
-        self._cholesky = np.empty(capacity * (capacity - 1) // 2)
-        self._count = 0
-        self.first_column = omega.times(self.units([first])[:, :-1])[0]
-        self.farness = omega.diagonal.sum() - 2 + (self.n + 1) * self.first_column[first]
+class Grounded(Protocol):
+    """`diagonal` and `squares` are the diagonals of Omega and Omega^2. `width` is the number of
+    vectors that `times` should be given at once, and `dtype` the precision of its results."""
 
-    def units(self, vertices: Array | list[int]) -> Array:
-        vectors = np.zeros((len(vertices), self.n + 1))
-        vectors[np.arange(len(vertices)), vertices] = 1
-        return vectors
+    diagonal: Array
+    squares: Array
+    exact: bool
+    width: int
+    dtype: Any
 
-    def times(self, vectors: Array) -> tuple[Array, Array]:
-        """M times each row, and each row's coordinates, which `add` needs."""
-        later = self._later[: self._count]
-        product = self._first_times(vectors)
-        coordinates = product[:, later]
-        if self._count:
-            currents = np.zeros(vectors.shape)
-            # The factor's rows, one after another, are BLAS's packed upper triangle.
-            for place, current in zip(coordinates, currents, strict=True):
-                place[:] = dtpsv(self._count, self._cholesky, place, trans=1)
-                current[later] = dtpsv(self._count, self._cholesky, place)
-            product -= self._first_times(currents)
-        return product, coordinates
+    def most_central(self) -> int: ...
 
-    def add(self, v: int, column: Array, coordinates: Array) -> None:
-        """Put v into the group, given what `times` returned for its unit vector."""
-        row = self._cholesky[self._count * (self._count + 1) // 2 :]
-        row[: self._count], row[self._count] = coordinates, np.sqrt(column[v])
-        self._later[self._count] = v
-        self._count += 1
-        self.farness -= column @ column / column[v]
+    def ground_first(self, v: int, capacity: int) -> tuple[Array, Array]:
+        """Begin the group. Returns Omega e_v and Omega^2 e_v."""
 
-    def _first_times(self, vectors: Array) -> Array:
-        """Draw at s the current that was put in, and measure potentials against s."""
-        balanced = vectors[:, :-1].copy()
-        balanced[:, self._first] -= vectors.sum(axis=1)
-        potentials = self._omega.times(balanced)
-        product = np.zeros(vectors.shape)
-        product[:, :-1] = potentials
-        product -= potentials[:, self._first, None]
-        return product
+    def columns(self, vertices: list[int], out: list[Array]) -> None:
+        """M e_v for each vertex."""
+
+    def times(self, vectors: list[Array], out: list[Array]) -> None:
+        """M times each vector, as precisely as the choice needs."""
+
+    def update(self, changes: list[tuple[Array, float, float]], chosen: Array) -> None:
+        """From each pair of vectors, with its numbers a and b, take a times the `chosen` pair, and
+        from its second vector also b times the first of those."""
+
+    def ground(self, v: int, u: Array, others: list[int]) -> None:
+        """Add v, which takes uu' off M. Only `others` may follow without a call of `columns`."""

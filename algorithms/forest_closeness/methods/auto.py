@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import DEFAULT_RTOL, Accuracy, Estimate, Parameters, SampledCheck
-from ..elimination.small import dense_inverse
+from ..elimination.small import inverse_factors
 from ..errors import InputError, TooLargeError
 from ..graph import Graph
 from ..registry import register
@@ -28,7 +28,8 @@ def auto(graph: Graph, parameters: Parameters) -> Estimate:
     If nothing was asked for and a proof would take minutes, it gives checked lower bounds.
     """
     if costs.is_small(graph):
-        diagonal = dense_inverse(graph, parameters).diagonal()
+        factors = inverse_factors(graph, parameters.alpha, np.ones(graph.n), parameters.threads)
+        diagonal = np.einsum("ij,ij->j", *factors)
         return Estimate(diagonal, Accuracy("exact"), method="exact")
     asked = parameters.epsilon or parameters.rtol or parameters.delta
     patience = math.inf if asked else costs.PATIENCE_SECONDS

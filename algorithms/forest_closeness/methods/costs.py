@@ -17,7 +17,6 @@ from .exact import plan_within_memory
 SMALL_SECONDS = 1.0
 # The default gives no proof that would take longer.
 PATIENCE_SECONDS = 60.0
-_ORDERING_STEPS_PER_SECOND = 3e8
 
 
 def is_small(graph: Graph) -> bool:
@@ -52,7 +51,7 @@ def exact_plan(graph: Graph, seconds: float) -> symbolic.Plan | None:
     if 2 * graph.n * symbolic.SECONDS_PER_VERTEX > seconds:
         return None
     try:
-        plan = plan_within_memory(graph, seconds / 10 * _ORDERING_STEPS_PER_SECOND)
+        plan = plan_within_memory(graph, seconds / 10)
     except TooLargeError:
         return None
     return plan if plan.seconds() <= seconds else None

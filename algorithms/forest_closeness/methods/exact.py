@@ -1,4 +1,4 @@
-"""The exact diagonal, by sparse factorisation and selected inversion with a dense core."""
+"""The exact diagonal, by sparse factorisation and selected inversion in panels."""
 
 import math
 
@@ -14,11 +14,11 @@ _REMEDY = "use the method truncated or ust-vr"
 _BYTES_PER_ENTRY = 12
 
 
-def plan_within_memory(graph: Graph, max_steps: float = math.inf) -> symbolic.Plan:
+def plan_within_memory(graph: Graph, max_seconds: float = math.inf) -> symbolic.Plan:
     """Plan the factorisation, or raise `TooLargeError` before it would run out of memory."""
     memory.require(8 * graph.m + 72 * graph.n, "ordering the graph for exact", _REMEDY)
     free = memory.available_bytes()
-    plan = symbolic.plan(graph, free / _BYTES_PER_ENTRY, max_steps)
+    plan = symbolic.plan(graph, free / _BYTES_PER_ENTRY, max_seconds)
     if plan is None:
         raise TooLargeError(f"exact needs more than the {free / 1e9:,.2f} GB free; {_REMEDY}")
     memory.require(plan.bytes(), "exact", _REMEDY)
@@ -26,7 +26,8 @@ def plan_within_memory(graph: Graph, max_steps: float = math.inf) -> symbolic.Pl
 
 
 def run_plan(plan: symbolic.Plan, parameters: Parameters) -> Estimate:
-    details = {"core": plan.core, "entries": int(plan.start[-1]), "predicted_bytes": plan.bytes()}
+    details = {"core": plan.core, "entries": plan.entries, "ordering": plan.ordering}
+    details["predicted_bytes"] = plan.bytes(threads=parameters.threads)
     diagonal = Factor(plan, parameters).into_inverse_diagonal()
     return Estimate(diagonal, Accuracy("exact"), details=details)
 

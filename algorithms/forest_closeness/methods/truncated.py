@@ -114,8 +114,7 @@ def _order(graph: Graph, careful: bool) -> Array:
     order = by_degree(graph.indptr)
     if not careful:
         return order
-    indptr, indices, _ = graph.csr
-    better, done, _ = interruptible(minimum_degree, indptr, indices, 8.0 * graph.n, 60.0 * graph.m)
+    better, done, _ = minimum_degree(graph, 8.0 * graph.n, 60.0 * graph.m)
     return np.concatenate([better[:done], order[positions(better)[order] >= done]])
 
 

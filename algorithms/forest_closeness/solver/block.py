@@ -6,6 +6,7 @@ residual e, in double: the error's energy is e' M^-1 e, whatever happened on the
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..runtime import memory
 from ..runtime.jit import Array
 from ..runtime.lanes import LANES, aligned_zeros
 from . import sweeps
-from .preconditioner import factorise
+from .preconditioner import factorise, hold_at_zero
 from .system import System
 from .tree import Tree
 
@@ -37,8 +38,18 @@ class Solver:
     def __init__(self, system: System, dtype: Any) -> None:
         self.system, self.dtype = system, dtype
         self.triangle = factorise(system, dtype)
-        self.tree = Tree(system)
+        # 1 for each component whose constant part is taken out of a solve.
+        self.floating = np.ones((len(system.sizes), 1))
         self._idle: list[Block] = []
+
+    def hold_at_zero(self, j: int) -> None:
+        """Ground row j for all later solves. Only `Block.approximate` allows for that."""
+        hold_at_zero(self.triangle, j)
+        self.floating[self.system.components[j]] = 0
+
+    @cached_property
+    def tree(self) -> Tree:
+        return Tree(self.system)
 
     @contextmanager
     def block(self) -> Iterator["Block"]:
@@ -94,7 +105,7 @@ class Block:
     """Room for one solve. Fill `b`, and `solve` leaves the solution in `x`, and Mx in `product`.
 
     Only the part of b that sums to zero on each component is solved for, and x holds its solution
-    plus `x_means`. Afterwards, for each column, `forms` is a lower bound on b' M^-1 b for that part,
+    plus `x_means`. Then each column's `forms` is a lower bound on b' M^-1 b for that part,
     and `errors` bounds both the gap to it and the energy of the error in x.
     """
 
@@ -105,7 +116,7 @@ class Block:
         self._core = aligned_zeros((sweeps.CORE_VECTORS, n - solver.system.outer), solver.dtype)
         self._steps = np.zeros((2, LANES), solver.dtype)
         self.iterations = 0
-        self.forms = self.errors = self.x_means = self._b_means = self._rho = np.zeros(LANES)
+        self.forms = self.errors = self.x_means = self.b_means = self._rho = np.zeros(LANES)
         self.gram = np.zeros((LANES, LANES))
 
     def solve(self, excess: Callable[[], Array], aims: Array | float, stop: Array) -> None:
@@ -130,7 +141,7 @@ class Block:
 
     def approximate(self, reduction: float, stop: Array) -> None:
         """Iterate until the estimated energy of the error has fallen by this factor. Nothing is
-        proven, and only `x` and `x_means` are set."""
+        proven, and only `x`, `x_means` and `b_means` are set."""
         self._begin()
         self._iterate(reduction * self._rho, stop)
         self._finish()
@@ -141,8 +152,8 @@ class Block:
         return sums / self._system.sizes[:, None]
 
     def _begin(self) -> None:
-        self._b_means = self.means(self.b)
-        self._rounded_means = self._b_means.astype(self.b.dtype)
+        self.b_means = self.means(self.b) * self._solver.floating
+        self._rounded_means = self.b_means.astype(self.b.dtype)
         sweeps.begin(self._solver.triangle, *self._right_side(), self._core)
         self.iterations, self._steps[:], self._old_rho = 0, 0, np.full(LANES, np.inf)
         self._advance()
@@ -152,9 +163,10 @@ class Block:
         return self._system.components, self._rounded_means, self.b
 
     def _advance(self) -> None:
-        inverse_pivots = self._solver.triangle.inverse_pivots[self._system.outer :]
         self._rho = np.empty(LANES)
-        sweeps.advance(inverse_pivots, self._core[1], self._core[3], self._steps, self._rho)
+        sweeps.advance(
+            self._solver.triangle.pivots, self._core[1], self._core[3], self._steps, self._rho
+        )
 
     def _iterate(self, aims: Array | float, stop: Array) -> None:
         """All columns go on while one needs to, except those that rounding has caught up with."""
@@ -181,9 +193,9 @@ class Block:
         """b' M^-1 b = x.(b + e) + e' M^-1 e, and `gram` bounds E' M^-1 E for all residuals E."""
         system, e, dots = self._system, self._whitened, np.empty(LANES)
         sweeps.apply_system(system.rows, self.x, self.product)
-        means = self._b_means - system.rows.shift * self.x_means
+        means = self.b_means - system.rows.shift * self.x_means
         sweeps.take_residual(system.components, means, self.b, self.x, self.product, e, dots)
-        self.forms = dots - system.sizes @ (self._b_means * self.x_means)
+        self.forms = dots - system.sizes @ (self.b_means * self.x_means)
         self._solver.tree.whiten(e)
         parts = (e[first : first + _ROWS_AT_ONCE] for first in range(0, len(e), _ROWS_AT_ONCE))
         with np.errstate(over="ignore", invalid="ignore"):

@@ -19,12 +19,13 @@ class Triangle(NamedTuple):
     """Each edge once, at its earlier end, and its later end by its number in the core.
 
     The first `leaves` vertices have one edge, and the first `outer` are not in the core.
-    `gaps` is 2P - D on the core, with the leaves' share of the products.
+    `pivots` is P and `gaps` is 2P - D, on the core, with the leaves' share of the products.
     """
 
     start: Array
     neighbours: Array
     weights: Array
+    pivots: Array
     inverse_pivots: Array
     gaps: Array
     unit: float
@@ -44,8 +45,16 @@ def factorise(system: System, dtype: Any) -> Triangle:
     pulls = np.square(rows.weights[:leaves] if len(weights) else rows.unit) / pivots[:leaves]
     gaps = (2 * pivots - system.diagonal)[outer:]
     gaps += np.bincount(neighbours[:leaves], pulls, len(gaps))
-    arrays = ((1 / pivots).astype(dtype), gaps.astype(dtype))
+    arrays = (pivots[outer:].astype(dtype), (1 / pivots).astype(dtype), gaps.astype(dtype))
     return Triangle(start, neighbours, weights, *arrays, dtype(rows.unit), leaves, outer)
+
+
+def hold_at_zero(triangle: Triangle, j: int) -> None:
+    """From now on, solve as if row and column j were not there. Any pivots serve the iteration."""
+    if j < triangle.leaves:
+        weight = triangle.weights[j] if len(triangle.weights) else triangle.unit
+        triangle.gaps[triangle.neighbours[j]] -= weight * weight * triangle.inverse_pivots[j]
+    triangle.inverse_pivots[j] = 0
 
 
 @kernel

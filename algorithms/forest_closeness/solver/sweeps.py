@@ -57,13 +57,13 @@ def begin(triangle: Triangle, components: Array, means: Array, b: Array, core: A
 
 
 @kernel
-def advance(inverse_pivots: Array, r: Array, q: Array, steps: Array, rho: Array) -> None:
+def advance(pivots: Array, r: Array, q: Array, steps: Array, rho: Array) -> None:
     """r -= step q, and rho = r'Pr, which estimates the energy of the error."""
     step, total = load(steps, 0), wide(0.0)
     for j in range(len(r)):
         residual = load(r, j) - step * load(q, j)
         store(r, j, residual)
-        total = total + residual * residual * (1 / inverse_pivots[j])
+        total = total + residual * residual * pivots[j]
     store(rho, 0, total)
 
 
@@ -78,7 +78,7 @@ def multiply(triangle: Triangle, core: Array, steps: Array, energy: Array) -> No
     step, turn = load(steps, 0), load(steps, 1)
     for j in range(len(x) - 1, -1, -1):
         store(x, j, load(x, j) + step * load(t, j))
-        direction = load(r, j) * (1 / inverse_pivots[outer + j]) + turn * load(p, j)
+        direction = load(r, j) * triangle.pivots[j] + turn * load(p, j)
         value = (direction + _pulled(triangle, outer + j, t, -32)) * inverse_pivots[outer + j]
         store(p, j, direction)
         store(t, j, value)

@@ -1,0 +1,98 @@
+"""Solve with a finished factor."""
+
+from ..runtime.jit import Array, inline, kernel, unsigned
+from .panels import NEGLIGIBLE, shape
+from .symbolic import Layout
+
+
+@inline
+def _dot(values: Array, first: int, x: Array, column: int, count: int) -> float:
+    """In four sums, since the compiler may not reorder one."""
+    row, own, whole = unsigned(first), unsigned(column), count - count % 4
+    a = b = c = d = 0.0
+    for k in range(unsigned(0), unsigned(whole), unsigned(4)):
+        a += values[row + k] * x[own + k]
+        b += values[row + k + unsigned(1)] * x[own + k + unsigned(1)]
+        c += values[row + k + unsigned(2)] * x[own + k + unsigned(2)]
+        d += values[row + k + unsigned(3)] * x[own + k + unsigned(3)]
+    for k in range(unsigned(whole), unsigned(count)):
+        a += values[row + k] * x[own + k]
+    return (a + b) + (c + d)
+
+
+@inline
+def _forward_panel(layout: Layout, values: Array, x: Array, p: int) -> None:
+    width, height, begin, base = shape(layout, p)
+    first = layout.first[p]
+    if width == 1:
+        own = x[unsigned(first)] = x[unsigned(first)] * values[unsigned(base)]
+        for k in range(height * (own != 0)):
+            x[unsigned(layout.rows[unsigned(begin + k)])] += values[unsigned(base + 1 + k)] * own
+        return
+    for i in range(width - 1, -1, -1):
+        x[unsigned(first + i)] = _dot(values, base + i * width, x, first, i + 1)
+    for k in range(height):
+        x[unsigned(layout.rows[unsigned(begin + k)])] += _dot(
+            values, base + (width + k) * width, x, first, width
+        )
+
+
+@kernel
+def forward(layout: Layout, values: Array, x: Array) -> None:
+    for p in range(len(layout.first) - 1):
+        _forward_panel(layout, values, x, p)
+
+
+@kernel
+def backward(layout: Layout, values: Array, x: Array) -> None:
+    for p in range(len(layout.first) - 2, -1, -1):
+        width, height, begin, base = shape(layout, p)
+        first = unsigned(layout.first[p])
+        if width == 1:
+            total = x[first]
+            for k in range(height):
+                total += (
+                    values[unsigned(base + 1 + k)] * x[unsigned(layout.rows[unsigned(begin + k)])]
+                )
+            x[first] = total * values[unsigned(base)] if abs(total) > NEGLIGIBLE else 0
+            continue
+        for k in range(height):
+            later, row = (
+                x[unsigned(layout.rows[unsigned(begin + k)])],
+                unsigned(base + (width + k) * width),
+            )
+            for c in range(unsigned(width)):
+                x[first + c] += values[row + c] * later
+        for i in range(unsigned(width)):
+            own, row = x[first + i], unsigned(base) + i * unsigned(width)
+            own = own if abs(own) > NEGLIGIBLE else 0.0
+            for c in range(i):
+                x[first + c] += values[row + c] * own
+            x[first + i] = values[row + i] * own
+
+
+@kernel
+def pair_forms(
+    layout: Layout, sides: tuple[Array, Array], directed: bool, pairs: Array, x: Array, forms: Array
+) -> None:
+    """(e_u - e_v)' M^-1 (e_u - e_v) for each pair of columns, with x zero before and after.
+
+    It is the product of two forward solves, which reach only the panels above u and v.
+    """
+    count = len(layout.first) - 1
+    for at in range(len(pairs)):
+        for side in range(1 + directed):
+            x[side, pairs[at, 0]] += 1
+            x[side, pairs[at, 1]] -= 1
+        p, q, total = layout.panel_of[pairs[at, 0]], layout.panel_of[pairs[at, 1]], 0.0
+        while min(p, q) < count:
+            lowest = min(p, q)
+            for side in range(1 + directed):
+                _forward_panel(layout, sides[side], x[side], lowest)
+            for j in range(layout.first[lowest], layout.first[lowest + 1]):
+                total += x[0, j] * x[1 * directed, j]
+                x[0, j] = x[1 * directed, j] = 0
+            _, height, begin, _ = shape(layout, lowest)
+            above = layout.panel_of[layout.rows[begin]] if height else count
+            p, q = above if p == lowest else p, above if q == lowest else q
+        forms[at] = total
