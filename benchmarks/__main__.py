@@ -6,7 +6,7 @@ from collections.abc import Callable
 from experiments.store.job import ROOT
 from forest_closeness import ForestClosenessError
 
-from . import accuracy, exact, first_run, groups, rankings, readers, scale, speed
+from . import accuracy, certified, exact, first_run, groups, rankings, readers, scale, speed
 from .findings import Findings
 
 BENCHMARKS: dict[str, Callable[[], Findings]] = {
@@ -16,12 +16,18 @@ BENCHMARKS: dict[str, Callable[[], Findings]] = {
     "methods": speed.beyond_the_paper,
     "exact": exact.beside_selinv,
     "exact-threads": exact.on_two_threads,
-    "auto": accuracy.auto,
+    "default": certified.default,
+    "certified": certified.beside_sampling,
+    "certified-threads": certified.on_two_threads,
+    "intervals": accuracy.intervals,
+    "auto": certified.choice,
     "top": accuracy.certified_top,
     "groups": groups.groups,
+    "groups-threads": groups.on_two_threads,
     "readers": readers.readers,
     "first-run": first_run.first_run,
     "scale": scale.growth,
+    "proofs": scale.proofs,
     "overflow": scale.largest,
 }
 FOLDER = ROOT / "plots" / "benchmarks"

@@ -1,4 +1,4 @@
-"""How right the default method is: across alpha and weights, and in its certified top."""
+"""Whether the proofs hold: the intervals across alpha and weights, and the certified top."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,15 +7,17 @@ import numpy as np
 
 import forest_closeness as fc
 from analysis.metrics import errors
-from experiments.tasks.measure import timed
+from experiments.tasks.measure import timed, warm_up_graph
 from forest_closeness.runtime.jit import Array
 
 from .findings import Findings
-from .graphs import FIVE, available, load, truth
-from .timing import measure
+from .graphs import FIVE, SIX, available, load, truth
+from .timing import measure_once
 
 _ALPHAS = (0.1, 1.0, 10.0, 1000.0)
 _TOP = 100
+# Of the ground truth.
+_ROUNDING = 1e-12
 
 
 def _cases(findings: Findings) -> Iterator[tuple[str, fc.Graph, float, Array]]:
@@ -23,6 +25,8 @@ def _cases(findings: Findings) -> Iterator[tuple[str, fc.Graph, float, Array]]:
     for name in names:
         for alpha in _ALPHAS:
             yield name, load(name), alpha, truth(name, alpha)
+    for name in available([*SIX[3:], "com-dblp", "web-Stanford"], findings):
+        yield name, load(name), 1.0, truth(name)
     for name in (names[0], names[-1]):
         tails, heads, _ = load(name).edges()
         weights = 10 ** np.random.default_rng(1).uniform(-3, 3, len(tails))
@@ -30,28 +34,24 @@ def _cases(findings: Findings) -> Iterator[tuple[str, fc.Graph, float, Array]]:
         yield f"{name} with random weights", graph, 1.0, fc.closeness(graph, "exact").diagonal
 
 
-def auto() -> Findings:
+def intervals() -> Findings:
     findings = Findings(
-        "auto across alpha and weights",
-        "One thread; errors over all vertices, against exact. Random weights are log-uniform from "
-        "0.001 to 1000. Solved counts the vertices that auto replaced by conjugate gradients.",
+        "The intervals of certified, across alpha and weights",
+        "One thread, within 1%, against exact on all vertices. Random weights are log-uniform from "
+        "0.001 to 1000. Where a proof would take minutes, certified hands over to exact.",
     )
     for name, graph, alpha, true in _cases(findings):
-        run = measure("auto", graph, alpha=alpha)
-        quality = errors(true, run.values)
-        findings.rows.append(
-            {
-                "graph": name,
-                "alpha": alpha,
-                "used": run.facts["method"],
-                "solved": run.facts["details"].get("solved_vertices"),
-                "seconds": run.seconds,
-                "KT": quality["kendall_tau"],
-                "max relative error": quality["max_relative_error"],
-            }
+        measure_once("certified", warm_up_graph(graph))
+        result, seconds, _ = timed(
+            partial(fc.closeness, graph, "certified", alpha=alpha, threads=1)
         )
-    findings.at_least("Lowest KT", min(findings.column("KT")), 0.99)
-    findings.at_most("Largest relative error", max(findings.column("max relative error")), 0.02)
+        misses = (result.lower > true * (1 + _ROUNDING)) | (result.upper < true * (1 - _ROUNDING))
+        quality = errors(true, result.diagonal)
+        row = {"graph": name, "alpha": alpha, "used": result.method, "seconds": seconds}
+        row |= {"misses": int(misses.sum()), "KT": quality["kendall_tau"]}
+        findings.rows.append(row | {"max relative error": quality["max_relative_error"]})
+    findings.at_most("Intervals that miss", sum(findings.column("misses")), 0)
+    findings.at_most("Largest relative error", max(findings.column("max relative error")), 0.01)
     return findings
 
 

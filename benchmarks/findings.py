@@ -8,7 +8,7 @@ from experiments.store.record import provenance
 
 _FORMATS = {
     **COUNTS,
-    **dict.fromkeys(["trees", "forests", "solved", "ties", "places"], decimals(0)),
+    **dict.fromkeys(["trees", "forests", "solved", "ties", "places", "misses"], decimals(0)),
     "alpha": as_printed,
     "KT": decimals(4),
 }

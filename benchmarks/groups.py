@@ -1,25 +1,38 @@
 """The greedy group: beside the paper's dense algorithm, and on graphs too large for that."""
 
+import statistics
+from functools import partial
 from typing import Any
 
 import forest_closeness as fc
 from experiments.tasks.group_baseline import dense_greedy
 from experiments.tasks.measure import timed, warm_up_graph
+from instances.generators import power_law
 
 from .findings import Findings
 from .graphs import available, load
 from .timing import REPETITION, in_new_process, measure, median_seconds
 
 _K, _DENSE_K = 100, 600
+_GENERATED = "generated power law, 10 million edges"
 
 
-def _choose(name: str, k: int, method: str) -> tuple[fc.Group, float, int]:
-    graph, runs = load(name), []
-    for path in ("exact", "truncated"):
-        fc.group_closeness(warm_up_graph(graph), 3, method=path, threads=1)
+def _graph(name: str) -> fc.Graph:
+    return power_law(500_000, 10_100_000, 1) if name == _GENERATED else load(name)
+
+
+def _choose(name: str, k: int, method: str, threads: int = 1) -> tuple[fc.Group, float, int]:
+    graph, runs = _graph(name), []
+    # The larger graph reaches the code for single precision.
+    for path, small in [
+        ("exact", warm_up_graph(graph)),
+        ("truncated", power_law(9000, 120_000, 0)),
+    ]:
+        fc.group_closeness(small, 3, method=path, threads=1)
 
     def once() -> float:
-        runs.append(timed(lambda: fc.group_closeness(graph, k, method=method, threads=1)))
+        work = partial(fc.group_closeness, graph, k, method=method, threads=threads)
+        runs.append(timed(work, threads))
         return runs[-1][1]
 
     seconds = median_seconds(once)
@@ -54,12 +67,29 @@ def groups() -> Findings:
         rankings = row["seconds"] / measure("exact", load(name)).seconds
         findings.at_most(f"Time on {name}, in exact rankings", rankings, 40)
         findings.at_most(f"Peak GB on {name}", row["peak GB"], 2)
-    for name in available(["gowalla"], findings):
-        findings.at_most(f"Peak GB on {name}", _row(findings, name, _K, "auto")[1]["peak GB"], 4)
+    for name in available(["slashdot", "gowalla"], findings):
+        few, many = (_row(findings, name, k, "auto")[1] for k in (_K, 10 * _K))
+        ranking = measure("auto", load(name)).seconds
+        for row in (few, many):
+            row["default rankings"] = row["seconds"] / ranking
+        ratio = many["seconds"] / few["seconds"]
+        findings.at_most(f"Time for ten times the vertices on {name}", ratio, 10)
+    peak = _row(findings, _GENERATED, 10 * _K, "auto")[1]["peak GB"]
+    findings.at_most("Peak GB on 10 million edges", peak, 4)
     for name in available(["brightkite"], findings):
         exact, rough = (_row(findings, name, _K, method)[0] for method in ("exact", "truncated"))
         reached = fc.group_farness(load(name), rough.vertices)
         share = (exact.farness[0] - reached) / (exact.farness[0] - exact.farness[-1])
         what = f"Percent of the exact greedy's reduction that truncated gets on {name}"
-        findings.at_least(what, 100 * share, 99.5)
+        findings.at_least(what, 100 * share, 99.9)
+    return findings
+
+
+def on_two_threads() -> Findings:
+    findings = Findings("Group selection on two threads", "A time is the median of three turns.")
+    for name in available(["slashdot", "gowalla"], findings):
+        pairs = [[_choose(name, _K, "auto", threads)[1] for threads in (1, 2)] for _ in range(3)]
+        one, two = map(statistics.median, zip(*pairs, strict=True))
+        findings.rows.append({"graph": name, "k": _K, "one thread s": one, "two threads s": two})
+        findings.at_least(f"Speedup on {name}", one / two, 1.5)
     return findings

@@ -57,8 +57,27 @@ def growth() -> Findings:
         findings.rows += [name | small, name | large | theirs]
         findings.at_most(f"Peak GB, {kind}", large["peak GB"], 12)
         for column, what, target in [("seconds", "Time", 15), ("peak GB", "Memory", 11)]:
-            ratio = large[column] / small[column]
-            findings.at_most(f"{what} for ten times the edges, {kind}", ratio, target)
+            if large["used"] == small["used"]:
+                ratio = large[column] / small[column]
+                findings.at_most(f"{what} for ten times the edges, {kind}", ratio, target)
+    return findings
+
+
+def _prove(scale: int) -> dict[str, Any]:
+    graph = _KINDS["power law"][0](scale)()
+    return _sizes(graph, measure("auto", graph, rtol=0.05))
+
+
+def proofs() -> Findings:
+    findings = Findings(
+        "A proof of 5% on large generated graphs",
+        "auto with rtol 0.05 on power-law graphs, on one thread. Peak memory is the whole "
+        "process's, graph included.",
+        [in_new_process(_prove, scale) for scale in (1, 10)],
+    )
+    small, large = findings.rows
+    findings.at_most("Peak GB", large["peak GB"], 12)
+    findings.at_most("Time for ten times the edges", large["seconds"] / small["seconds"], 15)
     return findings
 
 

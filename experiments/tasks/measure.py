@@ -53,10 +53,12 @@ def measure_method(
     """From the loaded graph to the diagonal, all preprocessing included, after a warm-up."""
     small = warm_up_graph(graph)
     brief = replace(parameters, epsilon=parameters.epsilon and 0.5)
-    # On a small graph, auto would warm up only the method that it picks there.
-    delegates = ["certified", "cg", "exact", "ust-vr"] if method.name == "auto" else []
-    for delegate in delegates:
-        get_method(delegate)(small, brief)
+    # On a small graph, these would warm up only the path that they take there.
+    if method.name in ("auto", "certified"):
+        for delegate in ("certified", "exact", "ust-vr")[: 1 if method.name == "certified" else 3]:
+            get_method(delegate)(small, brief)
+        in_double_precision = replace(brief, epsilon=1e-6, alpha=1.0)
+        get_method("certified")(small, in_double_precision)
     options = options or {}
     method(small, brief, **options)
     estimate, seconds, peak = timed(

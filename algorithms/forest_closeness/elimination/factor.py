@@ -38,10 +38,9 @@ class Factor:
 
     def solve(self, vector: Array, transposed: bool = False) -> Array:
         """The inverse, or its transpose, times `vector`."""
-        x = vector[self.plan.order].astype(np.float64, copy=False)
-        substitution.forward(self._layout, self._sides[transposed], x)
-        substitution.backward(self._layout, self._sides[not transposed], x)
-        return x[self.plan.position]
+        solution, sides = vector.astype(np.float64), self._sides[:: -1 if transposed else 1]
+        substitution.solve(self._layout, sides, self.plan.order, solution, np.empty_like(solution))
+        return solution
 
     def pair_forms(self, pairs: Array) -> Array:
         """(e_u - e_v)' M^-1 (e_u - e_v) for each pair of vertices."""

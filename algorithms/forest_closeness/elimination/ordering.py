@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ..graph import Graph
-from ..runtime.jit import Array, inline, kernel
+from ..runtime.jit import Array, inline, kernel, unsigned
 from ..runtime.threads import interruptible
 
 _VARIABLE, _ELEMENT, _GONE, _HUB = 0, 1, 2, 3
@@ -29,54 +29,56 @@ def minimum_degree(graph: Graph, max_entries: float, max_steps: float) -> tuple[
     Hubs go to the core unseen, or every neighbour would rescan their lists.
     """
     n, length = graph.n, graph.degrees().astype(np.int32)
-    kind = np.where(length > 10 * math.sqrt(n), _HUB, _VARIABLE).astype(np.uint8)
-    head, seen = np.full(n + 1, -1, np.int32), np.full(n, -1, np.int32)
-    after, before, outside, order = np.empty((4, n), np.int32)
+    kind = np.where(length > _hub_degree(length), _HUB, _VARIABLE).astype(np.uint8)
+    seen, outside, order = np.full((3, n), -1, np.int32)
+    after, before = np.arange(2 * n + 1, dtype=np.uint32), np.empty(2 * n + 1, np.uint32)
     lists = (
         graph.indptr,
-        graph.indices.copy(),
+        graph.indices.astype(np.uint32),
         length,
         np.zeros(n, np.int32),
         np.empty(n, np.int64),
     )
-    buckets = (head, after, before, length.copy())
+    buckets = (after, before, length.copy())
     _fill_buckets(buckets, kind)
-    members, limits = np.empty(3 * n + graph.m, np.int32), (float(max_entries), float(max_steps))
+    members, limits = np.empty(3 * n + graph.m, np.uint32), (float(max_entries), float(max_steps))
     # The vertices done, the room used in `members`, the steps, the entries, and all variables.
     counts = np.array([0, 0, 0, 0, np.count_nonzero(kind == _VARIABLE)])
     while True:
         state = (lists, buckets, members, kind, seen, outside, order, counts, limits)
         if (ending := interruptible(_eliminate_lowest, *state)) != _FULL:
             break
-        members = np.concatenate([members, np.empty(len(members) // 2 + n, np.int32)])
+        members = np.concatenate([members, np.empty(len(members) // 2 + n, np.uint32)])
     order[counts[0] :] = np.flatnonzero((kind == _VARIABLE) | (kind == _HUB))
     return order, int(counts[0]), ending == _FINISHED
 
 
-@inline
-def _link(head: Array, after: Array, before: Array, v: int, degree: int) -> None:
-    after[v], before[v] = head[degree], -1
-    if head[degree] >= 0:
-        before[head[degree]] = v
-    head[degree] = v
+def _hub_degree(degrees: Array) -> float:
+    """As low as it can be while the hubs alone make a core of little cost."""
+    n, few = len(degrees), min(int(2 * math.sqrt(len(degrees))), len(degrees) - 1)
+    among_few = np.partition(degrees, n - 1 - few)[n - 1 - few]
+    return float(min(10 * math.sqrt(n), max(among_few, 64, 5 * degrees.mean())))
 
 
 @inline
-def _unlink(head: Array, after: Array, before: Array, v: int, degree: int) -> None:
-    if after[v] >= 0:
-        before[after[v]] = before[v]
-    if before[v] >= 0:
-        after[before[v]] = after[v]
-    else:
-        head[degree] = after[v]
+def _link(after: Array, before: Array, v: int, bucket: int) -> None:
+    """The vertices of degree d form a ring with the place n + d."""
+    following = after[unsigned(bucket)]
+    after[v], before[v] = following, bucket
+    before[following] = after[unsigned(bucket)] = v
+
+
+@inline
+def _unlink(after: Array, before: Array, v: int) -> None:
+    before[after[v]], after[before[v]] = before[v], after[v]
 
 
 @kernel
 def _fill_buckets(buckets: tuple[Array, ...], kind: Array) -> None:
-    head, after, before, degree = buckets
+    after, before, degree = buckets
     for v in range(len(kind) - 1, -1, -1):
         if kind[v] == _VARIABLE:
-            _link(head, after, before, v, degree[v])
+            _link(after, before, unsigned(v), len(kind) + degree[v])
 
 
 @kernel
@@ -95,86 +97,86 @@ def _eliminate_lowest(
     """A variable's list holds its `elements` first and then its remaining neighbours, and never
     outgrows its row."""
     indptr, lists, length, elements, first_member = rows
-    head, after, before, degree = buckets
+    after, before, degree = buckets
     n, done, used, steps, lowest, ending = len(kind), counts[0], counts[1], counts[2], 0, _FINISHED
     entries, group = counts[3], 1.0
     while done < counts[4]:
-        while head[lowest] < 0:
+        while after[unsigned(n + lowest)] >= n:
             lowest += 1
         if lowest >= max(_NARROWEST_CORE, (n - done) * min(group / _CORE_RATIO, 0.7)):
             break
         if stop[0] or entries > limits[0] or steps > limits[1] or used + n > len(members):
             ending = _FULL if used + n > len(members) else _GIVEN_UP
             break
-        pivot = head[lowest]
-        _unlink(head, after, before, pivot, lowest)
+        pivot = after[n + lowest]
+        _unlink(after, before, pivot)
 
         # The new element: the pivot's neighbours and the members of its elements.
         first = first_member[pivot] = used
         kind[pivot], seen[pivot] = _ELEMENT, done
         for k in range(length[pivot]):
-            item = lists[indptr[pivot] + k]
+            item = lists[unsigned(indptr[pivot] + k)]
             if k < elements[pivot]:
                 if kind[item] == _ELEMENT:
                     kind[item] = _GONE
                     for slot in range(first_member[item], first_member[item] + length[item]):
-                        v = members[slot]
-                        members[used] = v
+                        v = members[unsigned(slot)]
+                        members[unsigned(used)] = v
                         used += seen[v] != done
                         seen[v] = done
             elif kind[item] == _VARIABLE and seen[item] != done:
-                members[used], seen[item] = item, done
+                members[unsigned(used)], seen[item] = item, done
                 used += 1
 
         # How many members of each older element lie outside the new one.
         for slot in range(first, used):
-            v = members[slot]
+            v = members[unsigned(slot)]
             for k in range(indptr[v], indptr[v] + elements[v]):
-                element = lists[k]
+                element = lists[unsigned(k)]
                 if seen[element] != done:
                     seen[element], outside[element] = done, length[element]
                 outside[element] -= 1
 
         order[done], last, gone, used = pivot, used, 1, first
         for slot in range(first, last):
-            v = members[slot]
+            v = members[unsigned(slot)]
             begin = kept = indptr[v]
             bound = 0
             for k in range(begin, begin + elements[v]):
-                element = lists[k]
+                element = lists[unsigned(k)]
                 if kind[element] != _ELEMENT:
                     continue
                 if outside[element] == 0:
                     kind[element] = _GONE
                 else:
                     bound += outside[element]
-                    lists[kept] = element
+                    lists[unsigned(kept)] = element
                     kept += 1
             first_neighbour = kept
             for k in range(begin + elements[v], begin + length[v]):
-                u = lists[k]
-                lists[kept] = u
+                u = lists[unsigned(k)]
+                lists[unsigned(kept)] = u
                 kept += (seen[u] != done) & (kind[u] == _VARIABLE)
             steps += length[v]
-            _unlink(head, after, before, v, degree[v])
+            _unlink(after, before, v)
             if kept == begin:
                 # All its neighbours are in the new element, so it can follow without any fill.
                 kind[v], order[done + gone] = _GONE, v
                 gone += 1
                 continue
-            lists[kept] = lists[first_neighbour]
-            lists[first_neighbour] = pivot
+            lists[unsigned(kept)] = lists[unsigned(first_neighbour)]
+            lists[unsigned(first_neighbour)] = pivot
             elements[v], length[v] = first_neighbour - begin + 1, kept - begin + 1
             degree[v] = min(bound + kept - first_neighbour, degree[v] - 1)
-            members[used] = v
+            members[unsigned(used)] = v
             used += 1
 
         size = length[pivot] = used - first
         done, entries, group = done + gone, entries + gone * size, group + (gone - group) / 64
         for slot in range(first, used):
-            v = members[slot]
+            v = members[unsigned(slot)]
             degree[v] = min(degree[v] + size - 1, n - done - 1)
-            _link(head, after, before, v, degree[v])
+            _link(after, before, v, n + degree[v])
             lowest = min(lowest, degree[v])
 
     counts[0], counts[1], counts[2], counts[3] = done, used, steps, entries

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.blas import ADD, FLIP_RIGHT, Gemm, multiply
-from ..runtime.jit import Array, inline, kernel, phase, signed, unsigned
+from ..runtime.jit import ONE, Array, inline, kernel, phase, signed, unsigned
 from .symbolic import Layout
 
 # Fill decays exponentially with distance. Below this it is of no account, and would go on to
@@ -42,9 +42,9 @@ class Arcs(NamedTuple):
 @inline
 def shape(layout: Layout, p: int) -> tuple[int, int, int, int]:
     """A panel's width, height, first row in `rows`, and first value."""
-    begin = layout.row_start[p]
-    width = layout.first[p + 1] - layout.first[p]
-    return width, layout.row_start[p + 1] - begin, begin, layout.value_start[p]
+    at = unsigned(p)
+    begin, width = layout.row_start[at], layout.first[at + ONE] - layout.first[at]
+    return width, layout.row_start[at + ONE] - begin, begin, layout.value_start[at]
 
 
 @inline

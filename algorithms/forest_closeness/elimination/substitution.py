@@ -1,6 +1,6 @@
 """Solve with a finished factor."""
 
-from ..runtime.jit import Array, inline, kernel, unsigned
+from ..runtime.jit import ONE, Array, inline, kernel, phase, signed, unsigned
 from .panels import NEGLIGIBLE, shape
 from .symbolic import Layout
 
@@ -21,54 +21,74 @@ def _dot(values: Array, first: int, x: Array, column: int, count: int) -> float:
 
 
 @inline
+def _forward_column(
+    rows: Array, values: Array, x: Array, j: int, base: int, begin: int, end: int
+) -> None:
+    """The indices are unsigned."""
+    if x[j] != 0:
+        own = x[j] = x[j] * values[base]
+        for k in range(end - begin):
+            x[unsigned(rows[begin + k])] += values[base + ONE + k] * own
+
+
+@phase
 def _forward_panel(layout: Layout, values: Array, x: Array, p: int) -> None:
     width, height, begin, base = shape(layout, p)
     first = layout.first[p]
-    if width == 1:
-        own = x[unsigned(first)] = x[unsigned(first)] * values[unsigned(base)]
-        for k in range(height * (own != 0)):
-            x[unsigned(layout.rows[unsigned(begin + k)])] += values[unsigned(base + 1 + k)] * own
-        return
     for i in range(width - 1, -1, -1):
         x[unsigned(first + i)] = _dot(values, base + i * width, x, first, i + 1)
     for k in range(height):
-        x[unsigned(layout.rows[unsigned(begin + k)])] += _dot(
-            values, base + (width + k) * width, x, first, width
+        row = unsigned(layout.rows[unsigned(begin + k)])
+        x[row] += _dot(values, base + (width + k) * width, x, first, width)
+
+
+@kernel
+def solve(
+    layout: Layout, sides: tuple[Array, Array], order: Array, vector: Array, x: Array
+) -> None:
+    """Overwrite `vector` with its solution. `x` is scratch."""
+    first, row_start, rows, value_start = layout[:4]
+    for j in range(unsigned(len(x))):
+        x[j] = vector[unsigned(order[j])]
+    values, count = sides[0], unsigned(len(first) - 1)
+    for p in range(count):
+        j, begin, end = unsigned(first[p]), unsigned(row_start[p]), unsigned(row_start[p + ONE])
+        if unsigned(first[p + ONE]) == j + ONE:
+            _forward_column(rows, values, x, j, unsigned(value_start[p]), begin, end)
+        else:
+            _forward_panel(layout, values, x, signed(p))
+    values = sides[1]
+    for done in range(count):
+        p = count - ONE - done
+        j, begin, end = unsigned(first[p]), unsigned(row_start[p]), unsigned(row_start[p + ONE])
+        if unsigned(first[p + ONE]) == j + ONE:
+            total, base = x[j], unsigned(value_start[p])
+            for k in range(end - begin):
+                total += values[base + ONE + k] * x[unsigned(rows[begin + k])]
+            x[j] = total * values[base] if abs(total) > NEGLIGIBLE else 0
+        else:
+            _backward_panel(layout, values, x, signed(p))
+    for j in range(unsigned(len(x))):
+        vector[unsigned(order[j])] = x[j]
+
+
+@phase
+def _backward_panel(layout: Layout, values: Array, x: Array, p: int) -> None:
+    width, height, begin, base = shape(layout, p)
+    first = unsigned(layout.first[p])
+    for k in range(height):
+        later, row = (
+            x[unsigned(layout.rows[unsigned(begin + k)])],
+            unsigned(base + (width + k) * width),
         )
-
-
-@kernel
-def forward(layout: Layout, values: Array, x: Array) -> None:
-    for p in range(len(layout.first) - 1):
-        _forward_panel(layout, values, x, p)
-
-
-@kernel
-def backward(layout: Layout, values: Array, x: Array) -> None:
-    for p in range(len(layout.first) - 2, -1, -1):
-        width, height, begin, base = shape(layout, p)
-        first = unsigned(layout.first[p])
-        if width == 1:
-            total = x[first]
-            for k in range(height):
-                total += (
-                    values[unsigned(base + 1 + k)] * x[unsigned(layout.rows[unsigned(begin + k)])]
-                )
-            x[first] = total * values[unsigned(base)] if abs(total) > NEGLIGIBLE else 0
-            continue
-        for k in range(height):
-            later, row = (
-                x[unsigned(layout.rows[unsigned(begin + k)])],
-                unsigned(base + (width + k) * width),
-            )
-            for c in range(unsigned(width)):
-                x[first + c] += values[row + c] * later
-        for i in range(unsigned(width)):
-            own, row = x[first + i], unsigned(base) + i * unsigned(width)
-            own = own if abs(own) > NEGLIGIBLE else 0.0
-            for c in range(i):
-                x[first + c] += values[row + c] * own
-            x[first + i] = values[row + i] * own
+        for c in range(unsigned(width)):
+            x[first + c] += values[row + c] * later
+    for i in range(unsigned(width)):
+        own, row = x[first + i], unsigned(base) + i * unsigned(width)
+        own = own if abs(own) > NEGLIGIBLE else 0.0
+        for c in range(i):
+            x[first + c] += values[row + c] * own
+        x[first + i] = values[row + i] * own
 
 
 @kernel

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..graph import Graph
 from ..graph.relabel import positions
-from ..runtime.jit import Array, kernel
+from ..runtime.jit import Array, kernel, unsigned
 from ..runtime.threads import interruptible
 from .dissection import dissection_seconds, nested_dissection, suits_dissection
 from .ordering import minimum_degree
@@ -147,8 +147,7 @@ def _analyse(graph: Graph, pattern: Graph, order: Array, sparse: int, ordering: 
     heights = np.r_[counts[ends[:thin]], graph.n - 1 - ends[thin:]]
     # The core's panels form a chain, above all others.
     above = np.r_[parent[ends[:thin]], ends[thin:] + 1]
-    parents = np.searchsorted(first, above, "right").astype(np.int32) - 1
-    parents[above == graph.n] = -1
+    parents = np.r_[np.repeat(np.arange(len(ends)), np.diff(first)), -1][above].astype(np.int32)
     return Plan(
         graph, pattern, order, position, graph.n - sparse, first, heights, parents, ordering
     )
@@ -161,8 +160,8 @@ def _elimination_tree(
     """Liu's algorithm. parent[j] is the first sparse row of column j, or their number if none."""
     sparse = len(parent)
     for i in range(sparse):
-        for slot in range(indptr[order[i]], indptr[order[i] + 1]):
-            j = position[indices[slot]]
+        for slot in range(unsigned(indptr[order[i]]), unsigned(indptr[order[i] + 1])):
+            j = position[unsigned(indices[slot])]
             while j < i:
                 above = ancestor[j]
                 ancestor[j] = i
@@ -203,8 +202,8 @@ def _column_counts(
     """
     sparse = len(parent)
     for j in range(sparse):
-        for slot in range(indptr[order[j]], indptr[order[j] + 1]):
-            i = position[indices[slot]]
+        for slot in range(unsigned(indptr[order[j]]), unsigned(indptr[order[j] + 1])):
+            i = position[unsigned(indices[slot])]
             if i > j:
                 meeting = last[i] if last[i] >= 0 else min(i, sparse)
                 while sets[meeting] != meeting:
@@ -250,8 +249,8 @@ def _list_rows(
         if stop[0]:
             return
         end = min(panel_of[i], len(cursor))
-        for slot in range(indptr[order[i]], indptr[order[i] + 1]):
-            p = panel_of[position[indices[slot]]]
+        for slot in range(unsigned(indptr[order[i]]), unsigned(indptr[order[i] + 1])):
+            p = panel_of[position[unsigned(indices[slot])]]
             while p < end and seen[p] != i:
                 seen[p], rows[cursor[p]] = i, i
                 cursor[p] += 1
