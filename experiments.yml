@@ -46,6 +46,7 @@ experiments:
   - {<<: *run, name: truncated}
   - {<<: *run, name: exact}
   - {<<: *run, name: cg}
+  - {<<: *run, name: certified}
   - {<<: *run, name: auto}
   # Groups.
   - {<<: *run, name: group}
@@ -59,7 +60,7 @@ variants:
 
 matrix:
   include:
-    - {experiments: [truth, exact, truncated, auto], instsets: [diagonal], axes: []}
+    - {experiments: [truth, exact, truncated, certified, auto], instsets: [diagonal], axes: []}
     - {experiments: [ust], instsets: [diagonal], axes: [eps]}
     - {experiments: [ust], instsets: [diagonal], axes: [eps, threads], variants: ['eps:0.05']}
     - experiments: [ust-vr]

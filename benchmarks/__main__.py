@@ -6,7 +6,19 @@ from collections.abc import Callable
 from experiments.store.job import ROOT
 from forest_closeness import ForestClosenessError
 
-from . import accuracy, certified, exact, first_run, groups, rankings, readers, scale, speed
+from . import (
+    accuracy,
+    certified,
+    directed,
+    electrical,
+    exact,
+    first_run,
+    groups,
+    rankings,
+    readers,
+    scale,
+    speed,
+)
 from .findings import Findings
 
 BENCHMARKS: dict[str, Callable[[], Findings]] = {
@@ -24,6 +36,8 @@ BENCHMARKS: dict[str, Callable[[], Findings]] = {
     "top": accuracy.certified_top,
     "groups": groups.groups,
     "groups-threads": groups.on_two_threads,
+    "directed": directed.directed,
+    "electrical": electrical.electrical,
     "readers": readers.readers,
     "first-run": first_run.first_run,
     "scale": scale.growth,

@@ -19,7 +19,8 @@ from .catalogue import FOLDER, Entry, lookup
 from .download import local_files, obtain
 from .labelled import in_largest_component, induced, read_classes
 
-FORMAT_VERSION = 1
+# Version 2 adds directed graphs. An undirected one is still written as version 1.
+FORMAT_VERSION = 2
 # Raised when a correction to the readers may give another graph for the same file.
 _READER_REVISION = 2
 CACHE = FOLDER / "cache"
@@ -75,13 +76,17 @@ def ensure(name: str) -> dict[str, Any]:
         raise UnavailableError(cause) from None
     arrays: dict[str, Any] = dict(zip(("indptr", "indices", "weights"), graph.csr, strict=True))
     arrays["classes"] = np.empty(0, np.int64) if classes is None else classes.astype(np.int64)
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(b"directed" * graph.directed)
     for array in arrays.values():
         digest.update(array.data)
     about = {"name": entry.name, "vertices": graph.n, "edges": graph.m, "weighted": graph.weighted}
     about |= {"checksum": digest.hexdigest(), "source": source}
-    header: dict[str, Any] = {"format": FORMAT_VERSION, "reader": _READER_REVISION, "about": about}
-    header["origin"] = _origin(entry)
+    about |= {"directed": True} if graph.directed else {}
+    header: dict[str, Any] = {
+        "format": FORMAT_VERSION if graph.directed else 1,
+        "reader": _READER_REVISION,
+    }
+    header |= {"about": about, "origin": _origin(entry)}
     labels = graph.labels.astype(str) if graph.labels.dtype == object else graph.labels
     with atomic_write(_path(entry), "wb") as file:
         np.savez(file, header=json.dumps(header), labels=labels, **arrays)
@@ -93,7 +98,8 @@ def load(name: str) -> Instance:
     about = ensure(name)
     with np.load(_path(lookup(name))) as stored:
         weights = stored["weights"] if about["weighted"] else None
-        graph = Graph(stored["indptr"], stored["indices"], weights, stored["labels"])
+        arrays = stored["indptr"], stored["indices"], weights, stored["labels"]
+        graph = Graph(*arrays, directed=about.get("directed", False))
         return Instance(graph, stored["classes"] if stored["classes"].size else None, about)
 
 
@@ -141,7 +147,9 @@ def _origin(entry: Entry) -> dict[str, Any]:
 
 def _build(entry: Entry) -> tuple[Graph, Array | None, str]:
     def read(path: Path) -> tuple[Graph, Array | None, str]:
-        graph = read_graph(path, weighted=entry.weighted, format=entry.format)
+        graph = read_graph(
+            path, weighted=entry.weighted, format=entry.format, directed=entry.directed
+        )
         for note in graph.notes:
             print(f"{entry.name}: {note}")
         return graph, read_classes(path, graph) if entry.kind == "labelled" else None, path.name

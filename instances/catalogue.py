@@ -61,6 +61,7 @@ class Entry:
     generator: dict[str, Any] | None = None
     largest_component_of: str | None = None
     weighted: bool = False
+    directed: bool = False
     format: str | None = None
 
     def sources(self) -> list[Source]:
@@ -93,7 +94,7 @@ class Entry:
     def definition(self) -> dict[str, Any]:
         """The keys that decide which graph this is. Mirrors and descriptions do not."""
         keys = ["konect", "networkrepository", "geofabrik", "url", "sha256", "path", "generator"]
-        keys += ["largest_component_of", "weighted", "format"]
+        keys += ["largest_component_of", "weighted", "format", "directed"]
         return {key: getattr(self, key) for key in keys if getattr(self, key)}
 
     def attribution(self) -> str:
@@ -157,6 +158,8 @@ def _entry(name: str, keys: Any) -> Entry:
         raise refuse(f"unknown key {unknown.pop()!r}")
     if keys.get("kind", "complex") not in KINDS:
         raise refuse(f"`kind` must be one of {', '.join(KINDS)}")
+    if keys.get("directed") and {"generator", "largest_component_of"} & set(keys):
+        raise refuse("`directed` applies only to a graph that is read from a file")
     keys = {"profiles": ["quick"] if "path" in keys or "url" in keys else [], **keys}
     for key in ("profiles", "files", "copies", "other_versions"):
         if isinstance(keys.get(key), str):

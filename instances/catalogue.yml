@@ -259,6 +259,17 @@ dimacs9-NY:
 
 # Real graphs beyond the paper, for the benchmarks
 
+p2p-Gnutella31:
+  kind: complex
+  directed: true
+  snap: p2p-Gnutella31
+  files: [p2p-Gnutella31.txt.xz]
+  credit: Ripeanu, Foster and Iamnitchi (2002), through SNAP
+power-grid:
+  kind: complex
+  netzschleuder: power
+  files: [power.graph]
+  credit: Watts and Strogatz (1998)
 web-Stanford:
   kind: complex
   snap: web-Stanford

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import forest_closeness as fc
+from forest_closeness.elimination import symbolic
+from forest_closeness.methods import costs
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -71,6 +73,27 @@ def read(write):
 def either_scanner(request, monkeypatch):
     if request.param == "compiled":
         monkeypatch.setattr(fc.readers.table, "COMPILED_FROM_LINES", 0)
+
+
+@pytest.fixture
+def not_small(monkeypatch):
+    """Makes a small graph take the compiled paths."""
+    monkeypatch.setattr(costs, "is_small", lambda _: False)
+
+
+@pytest.fixture
+def no_exact(monkeypatch, not_small):
+    """Makes a small graph take the path of one that is too large for exact."""
+    monkeypatch.setattr(costs, "exact_plan", lambda *_: None)
+
+
+@pytest.fixture(params=["dense", "factored", "iterative"])
+def any_path(request, monkeypatch):
+    if request.param != "dense":
+        request.getfixturevalue("not_small")
+        plans = {"factored": lambda graph, _: symbolic.plan(graph), "iterative": lambda *_: None}
+        monkeypatch.setattr(costs, "exact_plan", plans[request.param])
+    return request.param
 
 
 class Suite:

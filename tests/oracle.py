@@ -30,6 +30,19 @@ def random_sample(seed, n=None, degree=None, orders=None):
     return from_adjacency(upper + upper.T, orders > 0)
 
 
+def random_arcs(seed, n=None, degree=None):
+    """The same with directions. Every fourth one is acyclic."""
+    random = np.random.default_rng(seed)
+    n, orders = n or int(random.integers(1, 40)), random.choice([0, 0, 3])
+    present = random.random((n, n)) < (degree or random.choice([0.8, 2, 6])) / n
+    adjacency = 10 ** random.uniform(-orders / 2, orders / 2, (n, n)) * present * (1 - np.eye(n))
+    adjacency = adjacency if seed % 4 != 3 else np.triu(adjacency)
+    weights = adjacency[adjacency > 0] if orders else None
+    return Sample(
+        fc.Graph.from_edges(*np.nonzero(adjacency), weights, n=n, directed=True), adjacency
+    )
+
+
 def from_networkx(graph):
     import networkx as nx
 
@@ -46,6 +59,15 @@ def forest_matrix(adjacency, alpha=1.0):
 
 def diagonal(adjacency, alpha=1.0):
     return forest_matrix(adjacency, alpha).diagonal()
+
+
+def distances(inverse):
+    return inverse.diagonal() + inverse.diagonal()[:, None] - inverse - inverse.T
+
+
+def pseudoinverse(adjacency):
+    """Of a connected graph's Laplacian."""
+    return np.linalg.inv(laplacian(adjacency) + 1 / len(adjacency)) - 1 / len(adjacency)
 
 
 def rational_diagonal(adjacency, alpha):

@@ -7,14 +7,8 @@ import pytest
 import forest_closeness as fc
 import oracle
 from analysis.metrics import kendall_tau
-from forest_closeness.methods import auto, costs
-
-
-@pytest.fixture
-def no_exact(monkeypatch):
-    """Makes a small graph take the path of one that is too large for exact."""
-    monkeypatch.setattr(costs, "exact_plan", lambda *_: None)
-    monkeypatch.setattr(costs, "is_small", lambda _: False)
+from forest_closeness.methods import costs
+from instances.generators import power_law, road_like
 
 
 def test_a_cheap_graph_is_exact():
@@ -26,39 +20,40 @@ def test_a_cheap_graph_is_exact():
 
 @pytest.mark.parametrize("alpha", [0.1, 1, 10, 1000])
 @pytest.mark.parametrize("orders", [0, 6])
-def test_checked_bounds_are_within_two_percent(no_exact, alpha, orders):
+def test_the_default_proves_one_percent(no_exact, alpha, orders):
     adjacency = nx.to_numpy_array(nx.powerlaw_cluster_graph(1200, 5, 0.7, seed=1))
     upper = np.triu(adjacency) * 10 ** (
         orders * (np.random.default_rng(0).random((1200, 1200)) - 0.5)
     )
     graph, adjacency = oracle.from_adjacency(upper + upper.T, orders > 0)
     result, truth = fc.closeness(graph, alpha=alpha), oracle.diagonal(adjacency, alpha)
-    assert (result.method, result.accuracy.kind) == ("truncated", "lower-bound")
-    assert "not guaranteed" in str(result.accuracy) and "sampled" in str(result.accuracy)
-    assert np.abs(result.diagonal / truth - 1).max() < 0.02
+    assert (result.method, result.accuracy.kind) == ("certified", "guaranteed")
+    assert np.abs(result.diagonal / truth - 1).max() <= result.accuracy.rtol == 0.01
+    assert np.abs(result.diagonal - truth).max() <= result.accuracy.epsilon
     assert kendall_tau(truth, result.diagonal) > 0.99
 
 
-def test_a_poor_check_leads_to_a_better_result(no_exact):
-    graph, adjacency = oracle.from_networkx(nx.grid_2d_graph(30, 30))
-    truth = oracle.diagonal(adjacency, 10)
-    assert (fc.closeness(graph, "truncated", alpha=10, tol=0.3).diagonal / truth).min() < 0.9
-    assert (fc.closeness(graph, alpha=10, tol=0.3).diagonal / truth).min() > 0.98
+def test_a_proof_of_minutes_is_offered_but_not_begun(no_exact, monkeypatch):
+    monkeypatch.setattr(costs, "certified_seconds", lambda *_: 600)
+    graph, adjacency = oracle.from_networkx(nx.grid_2d_graph(20, 20))
+    result, truth = fc.closeness(graph, alpha=10, tol=0.3), oracle.diagonal(adjacency, 10)
+    assert (result.method, result.accuracy.kind) == ("truncated", "lower-bound")
+    assert "about 10 minutes" in str(result.accuracy) and "--rtol 0.01" in str(result.accuracy)
+    worst = 1 - (result.diagonal / truth).min()
+    assert 0.5 * worst < result.accuracy.check.max_relative_error < 1.01 * worst
+    assert fc.closeness(graph, alpha=10, rtol=0.01).method == "certified"
 
 
-def test_a_check_that_stays_poor_is_reported(no_exact, monkeypatch):
-    monkeypatch.setattr(auto, "_TIGHTENINGS", 0)
-    monkeypatch.setattr(costs, "solve_seconds", lambda *_: 1e6)
-    result = fc.closeness(oracle.from_networkx(nx.grid_2d_graph(20, 20)).graph, alpha=10, tol=0.3)
-    assert "the check is poor" in str(result.accuracy)
-    assert result.accuracy.check.max_relative_error > 0.05
+def test_the_cheaper_of_exact_and_certified_is_taken():
+    assert fc.closeness(road_like(40_000, 1)).method == "exact"
+    assert fc.closeness(power_law(30_000, 150_000, 1)).method == "certified"
 
 
 def test_epsilon_gets_the_cheapest_guarantee(no_exact):
     graph, adjacency = oracle.random_sample(1, n=1500, degree=6, orders=0)
-    for epsilon, method in [(0.1, "ust-vr"), (1e-8, "cg")]:
+    for epsilon, method in [(0.2, "ust-vr"), (1e-3, "certified"), (1e-8, "certified")]:
         result = fc.closeness(graph, epsilon=epsilon)
-        assert result.method == method
+        assert (result.method, result.accuracy.epsilon) == (method, epsilon)
         assert np.abs(result.diagonal - oracle.diagonal(adjacency)).max() <= epsilon
 
 

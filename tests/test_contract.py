@@ -8,7 +8,7 @@ import oracle
 from experiments.tasks import contract, methods
 from forest_closeness.contract import Method
 
-CASES = list(contract.cases())
+CASES = list(contract.cases(directed=True))
 NAMES = sorted({*fc.method_names(), *methods.variant_names()})
 
 
@@ -16,6 +16,10 @@ NAMES = sorted({*fc.method_names(), *methods.variant_names()})
 @pytest.mark.parametrize("name", NAMES)
 def test_method_meets_the_contract(name, case):
     method = methods.find_method(name)
+    if case.graph.directed and not method.directed:
+        with pytest.raises(fc.InputError, match="directed graphs; use auto"):
+            contract.examine(method, case)
+        return
     if method.obstacle and (reason := method.obstacle()):
         pytest.skip(reason)
     try:
@@ -45,6 +49,14 @@ def test_the_contract_catches_a_wrong_method(offset, kind, complaint):
         return fc.Estimate(diagonal, fc.Accuracy(kind, 0.01))
 
     assert complaint in contract.examine(Method("wrong", wrong), CASES[3])[0]
+
+
+def test_the_contract_catches_an_interval_that_misses():
+    def wrong(graph, parameters):
+        diagonal = contract.dense_diagonal(graph, parameters.alpha)
+        return fc.Estimate(diagonal, lower=diagonal - 1e-3, upper=diagonal - 1e-6)
+
+    assert "misses" in contract.examine(Method("wrong", wrong), CASES[3])[0]
 
 
 def test_a_loose_lower_bound_is_honest():

@@ -8,11 +8,12 @@ import pytest
 
 import forest_closeness as fc
 import oracle
-from forest_closeness.elimination import symbolic
+from forest_closeness.elimination import dissection, symbolic
 from forest_closeness.elimination.factor import Factor
+from forest_closeness.methods.cg import cg_entries
 from forest_closeness.methods.truncated import Truncation
 from forest_closeness.runtime import memory
-from instances.generators import power_law
+from instances.generators import power_law, road_like
 
 SHAPES = {
     "grid": nx.grid_2d_graph(25, 25),
@@ -67,6 +68,28 @@ def test_the_factor_solves_systems():
     assert plan.core > 192 and graph.n - plan.core > 192
     solution = Factor(plan, fc.Parameters(alpha=0.3)).solve(vector)
     assert solution == pytest.approx(oracle.forest_matrix(adjacency, 0.3) @ vector, abs=1e-12)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("own_process", [False, True])
+def test_a_dissected_mesh_matches_its_closed_form(monkeypatch, threads, own_process):
+    monkeypatch.setattr(symbolic, "dissection_seconds", lambda _: 1e-6)
+    monkeypatch.setattr(dissection, "_LONGEST_HERE", 0 if own_process else 100)
+    side, alpha = 18, 1e9
+    graph = fc.as_graph(nx.grid_graph([side] * 3, periodic=True))
+    result = fc.closeness(graph, "exact", alpha=alpha, threads=threads)
+    ring = 2 - 2 * np.cos(2 * np.pi * np.arange(side) / side)
+    entry = np.mean(1 / (1 + alpha * (ring + ring[:, None] + ring[:, None, None])))
+    assert result.details["ordering"] == "nested dissection"
+    assert result.diagonal == pytest.approx(entry, rel=1e-12, abs=0)
+
+
+def test_subtrees_on_threads_give_the_same_answer():
+    graph = road_like(60_000, 1, mean_degree=3.6)
+    one, two = (fc.closeness(graph, "exact", threads=t).diagonal for t in (1, 3))
+    assert two == pytest.approx(one, rel=1e-13)
+    some = np.arange(0, graph.n, 4000)
+    assert cg_entries(graph, fc.Parameters(), some) == pytest.approx(two[some], rel=1e-10)
 
 
 def test_exact_refuses_before_it_runs_out_of_memory(monkeypatch):

@@ -7,6 +7,7 @@ import pytest
 import forest_closeness as fc
 import oracle
 from experiments.tasks.group_baseline import dense_greedy
+from instances.generators import power_law
 
 
 def brute_force(adjacency, k, alpha):
@@ -104,3 +105,13 @@ def test_k_out_of_range(k):
 def test_a_group_must_be_of_the_graph(members, cause):
     with pytest.raises(fc.InputError, match=cause):
         fc.group_farness(nx.path_graph(3), members)
+
+
+def test_single_precision_chooses_as_well_as_the_exact_greedy():
+    graph = power_law(3000, 130_000, seed=1)
+    exact = fc.group_closeness(graph, 80, method="exact")
+    one, two = (fc.group_closeness(graph, 80, method="truncated", threads=t) for t in (1, 2))
+    assert np.array_equal(one.indices, two.indices)
+    reduction = exact.farness[0] - fc.group_farness(graph, one.vertices)
+    assert reduction > 0.999 * (exact.farness[0] - exact.farness[-1])
+    assert one.farness[0] - one.farness[-1] == pytest.approx(reduction, rel=1e-4)

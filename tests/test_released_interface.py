@@ -8,7 +8,7 @@ import pytest
 
 import forest_closeness as fc
 from conftest import ROOT
-from forest_closeness.cli.parsing import new_parser
+from forest_closeness.cli.parsing import parse
 from instances.catalogue import _entry, catalogue, lookup
 
 # Positional arguments in their order, and after the star the keywords.
@@ -90,7 +90,7 @@ def test_the_errors_formats_and_methods():
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_flag_is_still_taken(command):
-    assert new_parser().parse_args(command.split()).command.__name__ == command.split()[0]
+    assert parse(command.split()).command.__name__ == command.split()[0]
 
 
 @pytest.mark.parametrize("target", TARGETS)

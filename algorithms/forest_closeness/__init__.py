@@ -1,8 +1,9 @@
 """Forest closeness centrality of vertices and of groups."""
 
 from . import methods  # noqa: F401  (registers the methods)
-from .api import closeness
+from .api import closeness, electrical_closeness
 from .contract import Accuracy, Estimate, Parameters
+from .distances import distance, resistance
 from .errors import ForestClosenessError, InputError, InputWarning, TooLargeError, UnavailableError
 from .graph import Graph
 from .group import Group, group_closeness, group_farness
@@ -30,11 +31,14 @@ __all__ = [
     "UnavailableError",
     "as_graph",
     "closeness",
+    "distance",
+    "electrical_closeness",
     "get_method",
     "group_closeness",
     "group_farness",
     "method_names",
     "read_graph",
     "register",
+    "resistance",
     "sample_forests",
 ]

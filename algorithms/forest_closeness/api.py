@@ -1,14 +1,25 @@
-"""The library's entry point for single vertices."""
+"""The library's entry points for single vertices."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from .contract import OPTIONAL, Method, Parameters, check_integer
+import numpy as np
+
+from .contract import OPTIONAL, Estimate, Parameters, check_integer, check_undirected
 from .errors import InputError
-from .methods.top import find_top
+from .graph import Graph
+from .methods import directed as with_directions
+from .methods import electrical
+from .methods.exact import exact
+from .methods.top import find_top, top_by_farness
 from .readers import as_graph
 from .registry import get_method
-from .result import Result, farness_and_closeness
+from .result import Result, closeness_of, electrical_farness, forest_farness
+from .runtime.jit import Array
 from .runtime.threads import available_threads
+from .solver.block import StalledError
 
 # These meet any tolerance without being told of it.
 _EXACT = ("exact", "cg")
@@ -28,15 +39,15 @@ def closeness(
     top: int | None = None,
     weighted: bool | None = None,
     weight: str | None = None,
+    directed: bool | None = None,
     progress: bool = False,
     comm: Any = None,
 ) -> Result:
     """The forest closeness of every vertex, from the diagonal of (I + alpha L)^-1.
 
-    `graph`, `weighted` and `weight` are as for `as_graph`.
-    `epsilon` asks that every diagonal
-    entry be that close to the truth, and `rtol` that close relatively, except with probability
-    `delta`. Without either, `auto` proves 1%. `threads` defaults to all cores.
+    `graph`, `weighted`, `weight` and `directed` are as for `as_graph`. `epsilon` asks that every
+    diagonal entry be that close to the truth, and `rtol` that close relatively, except with
+    probability `delta`. Without either, `auto` proves 1%. `threads` defaults to all cores.
     With an mpi4py communicator as `comm`, its ranks share the samples and all get the result.
     `top` asks for the most central vertices, which `auto`, `exact` and `cg` certify.
     Read `result.accuracy` to see what the answer is worth.
@@ -54,37 +65,110 @@ def closeness(
     chosen = get_method(method)
     if rtol and chosen.uses is not None and "rtol" not in chosen.uses and method not in _EXACT:
         raise InputError(f"{method} cannot prove a relative error; use certified or auto")
+    graph = as_graph(graph, weighted=weighted, weight=weight, directed=directed)
+    k = _top_count(graph, top)
+    estimate, leaders = chosen(graph, parameters), None
+    sums = _column_sums(graph, parameters, estimate) if graph.directed else None
+    farness = partial(forest_farness, graph, parameters.alpha, sums=sums)
+    if k and graph.directed:
+        is_exact = estimate.accuracy.kind == "exact"
+        leaders = top_by_farness(graph, farness(estimate.diagonal), k, is_exact)
+    elif k:
+        estimate, leaders = find_top(graph, parameters, estimate, k, method == "auto")
+    result = _result(graph, estimate, farness, method, _unused(method, chosen.uses, parameters))
+    return replace(result, top=leaders)
+
+
+def electrical_closeness(
+    graph: Any,
+    method: str = "auto",
+    *,
+    epsilon: float | None = None,
+    rtol: float | None = None,
+    delta: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    top: int | None = None,
+    weighted: bool | None = None,
+    weight: str | None = None,
+    progress: bool = False,
+) -> Result:
+    """n over the sum of a vertex's resistances to all others, in a connected graph.
+
+    The result's diagonal is that of L^+, to which `epsilon` and `rtol` refer. Weights are
+    conductances. `method` is "auto", "exact" or "certified"; the rest is as for `closeness`.
+
+    >>> import forest_closeness as fc
+    >>> result = fc.electrical_closeness([(0, 1), (1, 2)])
+    >>> result.closeness.round(3).tolist(), round(result.kirchhoff_index, 3)
+    ([1.0, 1.5, 1.0], 4.0)
+    """
+    if method not in electrical.METHODS:
+        raise InputError(f"electrical closeness takes auto, exact or certified, not {method!r}")
+    threads = available_threads() if threads is None else threads
+    parameters = Parameters(1.0, epsilon, delta, seed, threads, None, progress, None, rtol)
     graph = as_graph(graph, weighted=weighted, weight=weight)
+    check_undirected(graph, "electrical closeness", "use forest closeness")
+    parameters.check_scale(graph)
+    if parts := int(graph.components().max()):
+        raise InputError(
+            f"the graph has {parts + 1:,} components, between which resistance is infinite; use "
+            "forest closeness, which needs no connected graph"
+        )
+    k = _top_count(graph, top)
+    estimate = electrical.pseudoinverse_diagonal(graph, parameters, method)
+    unused = _unused(method, get_method(method).uses, parameters)
+    result = _result(graph, estimate, electrical_farness, method, unused)
+    is_exact = estimate.accuracy.kind == "exact"
+    leaders = top_by_farness(graph, result.farness, k, is_exact) if k else None
+    return replace(result, top=leaders, kirchhoff_index=float(graph.n * estimate.diagonal.sum()))
+
+
+def _top_count(graph: Graph, top: int | None) -> int:
     if top is not None:
         check_integer("top", top, 1, 2**63 - 1)
-    estimate, leaders = chosen(graph, parameters), None
-    if top is not None:
-        estimate, leaders = find_top(
-            graph, parameters, estimate, min(top, graph.n), method == "auto"
-        )
-    diagonal, (lower, upper) = estimate.diagonal, estimate.bounds()
-    closeness_bounds = None
+    return min(top or 0, graph.n)
+
+
+def _column_sums(graph: Graph, parameters: Parameters, estimate: Estimate) -> Array:
+    if estimate.column_sums is not None:
+        return estimate.column_sums
+    try:
+        return with_directions.column_sums(graph, parameters.alpha)
+    except StalledError:
+        return np.asarray(exact(graph, replace(parameters, threads=1)).column_sums)
+
+
+def _result(
+    graph: Graph,
+    estimate: Estimate,
+    farness: Callable[[Array], Array],
+    method: str,
+    notes: list[str],
+) -> Result:
+    (lower, upper), closeness_bounds = estimate.bounds(), None
     if lower is not None and upper is not None:
         # The trace's error is included, since each side takes the sum of its own bounds.
-        least, most = (farness_and_closeness(graph, alpha, side)[1] for side in (upper, lower))
-        closeness_bounds = least, most
+        closeness_bounds = closeness_of(farness(upper)), closeness_of(farness(lower))
+    own = farness(estimate.diagonal)
     return Result(
         graph.labels,
-        diagonal,
-        *farness_and_closeness(graph, parameters.alpha, diagonal),
+        estimate.diagonal,
+        own,
+        closeness_of(own),
         estimate.method or method,
         estimate.accuracy,
         estimate.samples,
         estimate.details,
-        leaders,
-        (*graph.notes, *_unused(chosen, parameters)),
-        lower,
-        upper,
-        closeness_bounds,
+        notes=(*graph.notes, *notes),
+        lower=lower,
+        upper=upper,
+        closeness_bounds=closeness_bounds,
+        directed=graph.directed,
     )
 
 
-def _unused(method: Method, parameters: Parameters) -> list[str]:
+def _unused(method: str, uses: tuple[str, ...] | None, parameters: Parameters) -> list[str]:
     given = [name for name in OPTIONAL if getattr(parameters, name) is not None]
-    unused = [name for name in given if method.uses is not None and name not in method.uses]
-    return [f"{method.name} does not use {name}; see the method auto" for name in unused]
+    unused = [name for name in given if uses is not None and name not in uses]
+    return [f"{method} does not use {name}; see the method auto" for name in unused]

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .errors import InputError, UnavailableError
+from .errors import InputError, UnavailableError, UnsuitedError
 from .graph import Graph
 from .runtime.jit import Array
 
@@ -29,13 +29,25 @@ def check_integer(name: str, value: Any, lowest: int, highest: int) -> None:
         raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}")
 
 
+def rounded_up(error: float) -> float:
+    """To two digits, for stating it."""
+    digit = 10.0 ** (math.floor(math.log10(error)) - 1)
+    return float(f"{math.ceil(error / digit) * digit:.2g}")
+
+
+def check_undirected(graph: Graph, what: str, alternative: str) -> None:
+    if graph.directed:
+        raise UnsuitedError(f"{what} does not hold for directed graphs; {alternative}")
+
+
 @dataclass(frozen=True)
 class Parameters:
     """What a method is asked for. A method ignores the fields that it has no use for.
 
     `epsilon` bounds the absolute error of every diagonal entry, except with probability
     `delta`. `rtol` bounds the relative error of every Omega_vv - 1/c, for a component of c
-    vertices. `tol` is the drop tolerance of `truncated`. `comm` is an MPI communicator.
+    vertices, or of Omega_vv itself in a directed graph. `tol` is the drop tolerance of `truncated`.
+    `comm` is an MPI communicator.
     """
 
     alpha: float = 1.0
@@ -125,7 +137,8 @@ class Estimate:
 
     A method that works in another process reports that process's `seconds` and `peak_bytes`,
     so that moving the graph there is not timed. One that delegates names the `method` it used.
-    `lower` and `upper` are bounds on each entry that hold as its guarantee does.
+    `lower` and `upper` are bounds on each entry that hold as its guarantee does. `column_sums` are
+    Omega's, for a directed graph; they are solved for if a method does not give them.
     """
 
     diagonal: Array
@@ -137,6 +150,7 @@ class Estimate:
     peak_bytes: int | None = None
     lower: Array | None = None
     upper: Array | None = None
+    column_sums: Array | None = None
 
     def bounds(self) -> tuple[Array | None, Array | None]:
         """Its own, or those that follow from its accuracy."""
@@ -177,6 +191,7 @@ class Method:
     `obstacle` returns why the method cannot run on this machine, or None if it can.
     `distributed` says that it shares its work among the ranks of `Parameters.comm`.
     `uses` names the optional fields of `Parameters` that it heeds, or is None if it does not say.
+    `directed` says that it holds for directed graphs.
     """
 
     name: str
@@ -184,6 +199,7 @@ class Method:
     obstacle: Callable[[], str | None] | None = None
     distributed: bool = False
     uses: tuple[str, ...] | None = None
+    directed: bool = False
 
     @cached_property
     def options(self) -> dict[str, Option]:
@@ -197,6 +213,12 @@ class Method:
         return found
 
     def __call__(self, graph: Graph, parameters: Parameters, **options: Any) -> Estimate:
+        if not self.directed:
+            own = "; a variant that does says so with @fc.register(..., directed=True)"
+            shipped = self.function.__module__.startswith(("forest_closeness.", "competitors."))
+            check_undirected(
+                graph, self.name, "use auto, exact, ust or ust-vr" + own * (not shipped)
+            )
         if self.obstacle and (reason := self.obstacle()):
             raise UnavailableError(reason)
         if parameters.comm is not None and not self.distributed:

@@ -23,6 +23,10 @@ class UnavailableError(ForestClosenessError):
     """A method cannot run on this machine, or does not support this input."""
 
 
+class UnsuitedError(InputError, UnavailableError):
+    """The method does not hold for this kind of graph."""
+
+
 class InputWarning(UserWarning):
     """The graph was read, but may not be the one that was meant."""
 

@@ -18,11 +18,12 @@ def register(
     obstacle: Callable[[], str | None] | None = None,
     distributed: bool = False,
     uses: Iterable[str] | None = None,
+    directed: bool = False,
 ) -> Callable[[_Function], _Function]:
     """Decorate a function (graph, parameters) -> diagonal or `Estimate` to make it a method.
 
     Further keywords with defaults are its own options. `uses` lists which of "epsilon", "rtol",
-    "delta" and "tol" it heeds.
+    "delta" and "tol" it heeds. Only a method that sets `directed` is given directed graphs.
     """
     heeded = (uses,) if isinstance(uses, str) else None if uses is None else tuple(uses)
     if unknown := set(heeded or ()) - set(OPTIONAL):
@@ -34,7 +35,7 @@ def register(
         if name in _methods and _file(_methods[name].function) != _file(function):
             owner = _methods[name].function.__module__
             raise InputError(f"the method name {name!r} is taken by {owner}")
-        _methods[name] = Method(name, function, obstacle, distributed, heeded)
+        _methods[name] = Method(name, function, obstacle, distributed, heeded, directed)
         return function
 
     return add

@@ -21,7 +21,8 @@ class Result:
     `method` is the one that did the work, and `samples` the number of forests or random
     projections, if any were drawn. `top` is there if it was asked for. `notes` say what was
     folded away, assumed or not used. `lower` and `upper` bound the diagonal, and
-    `closeness_bounds` the closeness, as far as the method can.
+    `closeness_bounds` the closeness, as far as the method can. A result of `electrical_closeness`
+    has the `kirchhoff_index`, the sum of the resistances of all pairs.
     """
 
     labels: Array
@@ -37,10 +38,12 @@ class Result:
     lower: Array | None = None
     upper: Array | None = None
     closeness_bounds: tuple[Array, Array] | None = None
+    directed: bool = False
+    kirchhoff_index: float | None = None
 
     def ranking(self) -> Array:
         """Vertex indices, most central first. Equal values stay in vertex order."""
-        return np.argsort(self.diagonal, kind="stable")
+        return np.argsort(self.farness if self.directed else self.diagonal, kind="stable")
 
     def columns(self, bounds: bool = False) -> dict[str, Array]:
         """The table that the command prints, most central first: `top` if given, else all."""
@@ -66,7 +69,8 @@ class Result:
     def __repr__(self) -> str:
         leaders = (self.top.indices if self.top else self.ranking())[:_LEADERS]
         names = [str(label) for label in self.labels[leaders].tolist()]
-        lines = [f"Closeness of {len(self.labels):,} vertices, by {self.method}"]
+        measure = "Closeness" if self.kirchhoff_index is None else "Electrical closeness"
+        lines = [f"{measure} of {len(self.labels):,} vertices, by {self.method}"]
         lines.append(f"accuracy: {self.accuracy}")
         for name, value in zip(names, self.closeness[leaders], strict=True):
             lines.append(f"  {name:{max(map(len, names))}}  {value:.6g}")
@@ -74,14 +78,23 @@ class Result:
         return "\n".join(lines + [f"  ... and {more:,} more"] * (more > 0))
 
 
-def farness_and_closeness(graph: Graph, alpha: float, diagonal: Array) -> tuple[Array, Array]:
-    """farness(v) = n Omega_vv + tr Omega - 2 and closeness(v) = n / farness(v).
+def forest_farness(graph: Graph, alpha: float, diagonal: Array, sums: Array | None = None) -> Array:
+    """n Omega_vv + tr Omega - 1, less the sum of column v, which is 1 without directions.
 
     Sampling error could make a farness negative. No forest distance is below
-    2 / (1 + 2 alpha d_max), so a farness is raised to n - 1 times that, which only brings it
-    closer to the truth.
+    2 / (1 + 2 alpha d_max), or with directions 2 / (1 + alpha d_max)^2, so a farness is raised to
+    n - 1 times that, which only brings it closer to the truth.
     """
-    floor = 2 * (graph.n - 1) / (1 + 2 * alpha * graph.strengths().max())
-    farness = np.maximum(graph.n * diagonal + (diagonal.sum() - 2), floor) * (graph.n > 1)
+    pull = alpha * graph.strengths().max()
+    floor = 2 * (graph.n - 1) / (1 + 2 * pull + graph.directed * pull**2)
+    rest = diagonal.sum() - (2 if sums is None else 1 + sums)
+    return np.maximum(graph.n * diagonal + rest, floor) * (graph.n > 1)
+
+
+def electrical_farness(diagonal: Array) -> Array:
+    return len(diagonal) * diagonal + diagonal.sum()
+
+
+def closeness_of(farness: Array) -> Array:
     with np.errstate(divide="ignore"):
-        return farness, graph.n / farness
+        return len(farness) / farness

@@ -57,7 +57,7 @@ def _meets_contract(job: Job) -> bool:
     method, options = find_method(job.experiment), options_of(job)
     name = " ".join([job.experiment, *(f"{key}={value}" for key, value in options.items())])
     errors, broken = [], 0
-    for case in contract.cases():
+    for case in contract.cases(method.directed):
         try:
             fault, signed_error = contract.examine(method, case, options)
         except UnavailableError as refusal:

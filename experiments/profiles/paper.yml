@@ -8,7 +8,7 @@ variants:
 
 matrix:
   include:
-    - {experiments: [truth, exact, truncated, auto], instsets: [diagonal], axes: []}
+    - {experiments: [truth, exact, truncated, certified, auto], instsets: [diagonal], axes: []}
     - experiments: [ust, networkit]
       instsets: [diagonal]
       axes: [eps]

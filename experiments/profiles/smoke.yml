@@ -10,7 +10,7 @@ matrix:
   include:
     - {experiments: [truth], instsets: [diagonal], axes: []}
     - {experiments: [ust, jlt-cpp], instsets: [diagonal], axes: [eps]}
-    - {experiments: [exact, cg, truncated, auto], instsets: [complex], axes: []}
+    - {experiments: [exact, cg, truncated, certified, auto], instsets: [complex], axes: []}
     - {experiments: [ust], instsets: [complex], axes: [eps, threads], variants: ['eps:0.1']}
     - {experiments: [ust], instsets: [complex], axes: [eps, ranks], variants: ['eps:0.1']}
     - experiments: [ust-vr, jlt-julia, jlt-cpp-signs, networkit]

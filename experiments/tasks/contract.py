@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +29,29 @@ def dense_diagonal(graph: Graph, alpha: float) -> Array:
     return np.linalg.inv(np.eye(graph.n) + alpha * laplacian).diagonal()
 
 
-def cases() -> Iterator[Case]:
+def cases(directed: bool = False) -> Iterator[Case]:
+    """For a method that holds for `directed` graphs, those follow."""
+    yield from _undirected_cases()
+    if directed:
+        yield from _directed_cases()
+
+
+def _directed_cases() -> Iterator[Case]:
+    random, arcs = np.random.default_rng(2), partial(Graph.from_edges, directed=True)
+    yield Case("one directed vertex", arcs([], [], n=1), 1.0)
+    sources, targets = random.integers(20, size=(2, 45))
+    graphs = {
+        "a source and a sink": arcs([0, 0, 0, 1, 2, 3], [1, 2, 3, 4, 4, 4], n=6),
+        "acyclic": arcs(np.minimum(sources, targets), np.maximum(sources, targets), n=20),
+        "two cycles in a row": arcs([0, 1, 2, 2, 3, 4], [1, 2, 0, 3, 4, 3]),
+        "weighted arcs": arcs(sources, targets, 10 ** random.uniform(-2, 0.5, 45), n=21),
+    }
+    for name, graph in graphs.items():
+        for alpha in (0.01, 1.0, 50.0):
+            yield Case(f"{name}, alpha {alpha:g}", graph, alpha)
+
+
+def _undirected_cases() -> Iterator[Case]:
     random = np.random.default_rng(1)
     yield Case("one vertex", Graph.from_edges([], [], n=1), 1.0)
     yield Case("no edges", Graph.from_edges([], [], n=5), 1.0)
@@ -56,8 +79,12 @@ def examine(
     graph = copy.deepcopy(case.graph)
     parameters = Parameters(alpha=case.alpha, epsilon=_EPSILON, seed=1)
     estimate = method(graph, parameters, **options or {})
-    errors = estimate.diagonal - dense_diagonal(case.graph, case.alpha)
+    truth = dense_diagonal(case.graph, case.alpha)
+    errors = estimate.diagonal - truth
     fault = _unkept_statement(estimate.accuracy, errors)
+    for side, bound in [(1, estimate.lower), (-1, estimate.upper)]:
+        if bound is not None and (side * (bound - truth)).max() > _ROUNDING:
+            fault = "an interval misses the true value"
     if not all(map(np.array_equal, graph.csr, case.graph.csr)):
         fault = "it changed the graph"
     elif case.alpha == 1:

@@ -41,10 +41,12 @@ def timed(work: Callable[[], _T], threads: int = 1, comm: Any = None) -> tuple[_
 def warm_up_graph(like: Graph) -> Graph:
     """A small graph that reaches the same compiled code, dense core included."""
     graph = power_law(300, 6000, seed=0)
-    if not like.weighted:
-        return graph
     tails, heads, _ = graph.edges()
-    return Graph.from_edges(tails, heads, np.linspace(1, 2, graph.m), n=graph.n)
+    if like.directed:
+        turned = (tails + heads) % 2 == 0
+        tails, heads = np.where(turned, heads, tails), np.where(turned, tails, heads)
+    weights = np.linspace(1, 2, graph.m) if like.weighted else None
+    return Graph.from_edges(tails, heads, weights, n=graph.n, directed=like.directed)
 
 
 def measure_method(
@@ -54,11 +56,12 @@ def measure_method(
     small = warm_up_graph(graph)
     brief = replace(parameters, epsilon=parameters.epsilon and 0.5)
     # On a small graph, these would warm up only the path that they take there.
-    if method.name in ("auto", "certified"):
-        for delegate in ("certified", "exact", "ust-vr")[: 1 if method.name == "certified" else 3]:
-            get_method(delegate)(small, brief)
-        in_double_precision = replace(brief, epsilon=1e-6, alpha=1.0)
-        get_method("certified")(small, in_double_precision)
+    for delegate in ("exact", "ust-vr") if method.name == "auto" else ():
+        get_method(delegate)(small, brief)
+    if method.name in ("auto", "certified") and not graph.directed:
+        # Single precision, and double.
+        for epsilon in (0.5, 1e-6):
+            get_method("certified")(small, replace(brief, epsilon=epsilon, alpha=1.0))
     options = options or {}
     method(small, brief, **options)
     estimate, seconds, peak = timed(

@@ -4,16 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from forest_closeness import Parameters, TooLargeError
+from forest_closeness import Graph, Parameters, TooLargeError
 from forest_closeness.methods.cg import TOLERANCE, cg, cg_entries
 from forest_closeness.methods.exact import exact
+from forest_closeness.runtime.jit import Array
 from forest_closeness.runtime.threads import available_threads
+from forest_closeness.solver.directed import Flow
 from instances.cache import Instance
 
 from ..store.job import Job
 from .measure import Measurement, timed, warm_up_graph
 
 _SAMPLE = 48
+
+
+def _directed_entries(graph: Graph, parameters: Parameters, vertices: Array) -> Array:
+    flow, everything = Flow(graph, parameters.alpha, False), np.arange(graph.n)
+    return np.array([flow.solve(1.0 * (everything == v), TOLERANCE / 2)[v] for v in vertices])
 
 
 def ground_truth(job: Job, instance: Instance) -> Measurement:
@@ -23,6 +30,8 @@ def ground_truth(job: Job, instance: Instance) -> Measurement:
     try:
         estimate, seconds, peak = timed(lambda: exact(graph, parameters), threads)
     except TooLargeError as refusal:
+        if graph.directed:
+            raise
         estimate, seconds, peak = timed(lambda: cg(graph, parameters), threads)
         facts = {"method": "cg", "details": {"exact_refused": str(refusal), "threads": threads}}
         return Measurement(estimate.diagonal, seconds, peak, facts)
@@ -31,16 +40,20 @@ def ground_truth(job: Job, instance: Instance) -> Measurement:
     others = np.random.default_rng(0).permutation(graph.n)[: 2 * _SAMPLE // 3]
     vertices = np.r_[np.argsort(estimate.diagonal)[: _SAMPLE // 3], others]
     one_thread = replace(parameters, threads=1)
-    cg_entries(warm_up_graph(graph), one_thread, np.arange(1))
-    solved, solve_seconds, _ = timed(lambda: cg_entries(graph, one_thread, vertices))
+    entries = _directed_entries if graph.directed else cg_entries
+    entries(warm_up_graph(graph), one_thread, np.arange(1))
+    solved, solve_seconds, _ = timed(lambda: entries(graph, one_thread, vertices))
     difference = float(np.abs(solved - estimate.diagonal[vertices]).max())
     if not difference <= TOLERANCE:
-        raise RuntimeError(f"exact and cg differ by {difference:g}, so there is no ground truth")
+        raise RuntimeError(
+            f"exact and the solver differ by {difference:g}, so there is no ground truth"
+        )
     details = {
-        "confirmed_by": "cg",
+        "confirmed_by": "GMRES" if graph.directed else "cg",
         "confirmed_vertices": len(vertices),
         "max_difference": difference,
-        "cg_seconds_per_vertex": solve_seconds / len(vertices),
         "threads": threads,
     }
+    if not graph.directed:
+        details["cg_seconds_per_vertex"] = solve_seconds / len(vertices)
     return Measurement(estimate.diagonal, seconds, peak, {"method": "exact", "details": details})

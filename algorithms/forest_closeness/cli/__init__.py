@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ..errors import ForestClosenessError
 from .output import tell
-from .parsing import new_parser
+from .parsing import parse
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,7 +15,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        given = new_parser().parse_args(arguments)
+        given = parse(arguments)
         given.command(given)
         sys.stdout.flush()
     except KeyboardInterrupt:

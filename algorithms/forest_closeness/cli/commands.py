@@ -5,15 +5,19 @@ import json
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..api import closeness
+from ..api import closeness, electrical_closeness
 from ..contract import DEFAULT_RTOL, Parameters, check_integer
+from ..distances import distance, resistance
 from ..errors import WARNING, InputError, InputWarning
 from ..graph import SMALL, Graph
 from ..group import group_closeness
 from ..readers import read_graph
+from ..readers.files import read_pairs
 from ..registry import get_method
 from ..runtime import mpi
 from ..runtime.threads import available_threads
@@ -26,8 +30,9 @@ def _reading(given: argparse.Namespace, quiet: bool = False) -> Iterator[Graph]:
     """What was read is told before long work, so that a wrong reading can be stopped. After short
     work, so that an error stands alone."""
     names = ("weighted", "format", "encoding", "header", "columns", "separator", "bipartite")
+    options = {name: vars(given)[name] for name in (*names, "directed")}
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        graph = read_graph(given.graph, **{name: vars(given)[name] for name in names})
+        graph = read_graph(given.graph, **options)
     notes = () if quiet else graph.notes
     _tell_notes(notes if graph.n > SMALL else ())
     yield graph
@@ -39,16 +44,25 @@ def _tell_notes(notes: Iterable[str]) -> None:
         tell(note if note.startswith(WARNING) else f"note: {note}")
 
 
+def _alpha(given: argparse.Namespace) -> dict[str, Any]:
+    """As a keyword, unless it was left out. What `--electrical` has no use for is refused."""
+    for name in ("alpha", "tol", "mpi", "directed") if vars(given).get("electrical") else ():
+        if vars(given).get(name) is not None and vars(given)[name] is not False:
+            raise InputError(f"--{name} does not apply to --electrical")
+    return {} if given.alpha is None else {"alpha": given.alpha}
+
+
 def rank(given: argparse.Namespace) -> None:
     # Of the methods that draw samples, ust-vr is the one that auto would choose.
     method = given.method or "auto"
     method = "ust-vr" if given.mpi and method == "auto" else method
-    options = {
-        name: vars(given)[name] for name in ("alpha", "epsilon", "rtol", "delta", "seed", "tol")
+    options = _alpha(given) | {
+        name: vars(given)[name] for name in ("epsilon", "rtol", "delta", "seed")
     }
+    options |= {} if given.electrical else {"tol": given.tol}
     if given.bounds and method == "truncated":
         raise InputError("truncated gives no intervals; use certified or auto")
-    if given.bounds and method == "auto" and not (given.epsilon or given.rtol):
+    if given.bounds and method == "auto" and not (given.epsilon or given.rtol or given.directed):
         options["rtol"] = DEFAULT_RTOL
     threads = given.threads if given.threads is not None else available_threads()
     Parameters(threads=threads, **options)
@@ -64,42 +78,71 @@ def rank(given: argparse.Namespace) -> None:
             check_destination(given.output, given.graph)
         if comm is not None and given.threads is None:
             threads = mpi.threads_per_rank(comm)
-        options |= {"threads": threads, "top": given.top, "progress": leads, "comm": comm}
+        options |= {"threads": threads, "top": given.top, "progress": leads}
         with _reading(given, quiet=not leads) as graph:
-            result = closeness(graph, method, **options)
+            measure: Any = (
+                electrical_closeness if given.electrical else partial(closeness, comm=comm)
+            )
+            result = measure(graph, method, **options)
     if not leads:
         return
     _tell_notes(result.notes[len(graph.notes) :])
     drawn = "probes" if result.method == "certified" else "forests"
     samples = f", {result.samples:,} {drawn}" if result.samples else ""
     tell(f"method: {result.method}{samples}\naccuracy: {result.accuracy}")
+    if result.kirchhoff_index is not None:
+        tell(f"Kirchhoff index: {result.kirchhoff_index:.10g}")
     if result.top:
         tell_top(result.top, result.accuracy.kind == "exact")
     write_table(result.columns(given.bounds), given.output)
 
 
 def group(given: argparse.Namespace) -> None:
-    Parameters(alpha=given.alpha, threads=1 if given.threads is None else given.threads)
+    Parameters(threads=1 if given.threads is None else given.threads, **_alpha(given))
     check_destination(given.output, given.graph)
-    options = {name: vars(given)[name] for name in ("method", "alpha", "threads")}
+    options = _alpha(given) | {"method": given.method, "threads": given.threads}
     with _reading(given) as graph:
         chosen = group_closeness(graph, given.k, progress=True, **options)
     tell(f"method: {chosen.method}\naccuracy: {chosen.accuracy}")
     write_table(chosen.columns(), given.output)
 
 
+def distances(given: argparse.Namespace) -> None:
+    if len(given.ends) != (0 if given.pairs else 2):
+        raise InputError("distance takes two vertices, U V, or --pairs FILE")
+    if given.pairs == given.graph == "-":
+        raise InputError("the graph and the pairs cannot both come from standard input")
+    Parameters(threads=1 if given.threads is None else given.threads, **_alpha(given))
+    check_destination(given.output, given.graph)
+    if given.pairs:
+        check_destination(given.output, given.pairs, "the list of pairs")
+    names = read_pairs(given.pairs) if given.pairs else [given.ends]
+    with _reading(given) as graph:
+        labels = {str(label): label for label in graph.labels.tolist()}
+        pairs = [[labels.get(name, name) for name in pair] for pair in names]
+        measure: Any = resistance if given.electrical else distance
+        values = measure(graph, pairs, threads=given.threads, progress=True, **_alpha(given))
+    sources, targets = np.array(pairs, object).reshape(-1, 2).T
+    write_table({"source": sources, "target": targets, "distance": values}, given.output)
+
+
 def info(given: argparse.Namespace) -> None:
     with _reading(given) as graph:
-        sizes, degrees = np.bincount(graph.components()), graph.degrees()
+        pattern = graph.undirected()
+        sizes, degrees = np.bincount(pattern.components()), pattern.degrees()
     facts = {
         "vertices": graph.n,
-        "edges": graph.m,
+        "edges": pattern.m,
         "components": len(sizes),
         "largest_component": int(sizes.max()),
         "isolated_vertices": int((degrees == 0).sum()),
         "max_degree": int(degrees.max()),
         "weighted": graph.weighted,
     }
+    if graph.directed:
+        strong = np.bincount(graph.strong_components())
+        facts |= {"arcs": graph.m, "strong_components": len(strong)}
+        facts["largest_strong_component"] = int(strong.max())
     print(json.dumps(facts))
 
 

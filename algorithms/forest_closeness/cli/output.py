@@ -31,18 +31,21 @@ def write_csv(file: IO[str], columns: dict[str, Array], *, for_spreadsheets: boo
     """Numbers get the shortest digits that read back to the same bits."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(columns)
-    for first in range(0, len(columns["vertex"]), _ROWS_AT_ONCE):
-        names, *values = (c[first : first + _ROWS_AT_ONCE].tolist() for c in columns.values())
-        writer.writerows(
-            zip(map(as_text, names) if for_spreadsheets else names, *values, strict=True)
-        )
+    for first in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
+        cells = []
+        for column in columns.values():
+            part = column[first : first + _ROWS_AT_ONCE].tolist()
+            cells.append(
+                map(as_text, part) if for_spreadsheets and column.dtype.kind in "OU" else part
+            )
+        writer.writerows(zip(*cells, strict=True))
 
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def check_destination(output: str | None, source: str) -> None:
+def check_destination(output: str | None, source: str, what: str = "the graph") -> None:
     """Before the work, so that hours of it are not lost to a mistyped path."""
     if output in (None, "-"):
         return
@@ -52,7 +55,7 @@ def check_destination(output: str | None, source: str) -> None:
             f"cannot write {path}: " + ("a folder" if path.is_dir() else "no such folder")
         )
     if path.is_file() and os.path.exists(source) and path.samefile(source):
-        raise InputError(f"cannot write {path}: it is the graph itself")
+        raise InputError(f"cannot write {path}: it is {what} itself")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: permission denied")
 

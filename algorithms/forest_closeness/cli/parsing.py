@@ -1,6 +1,7 @@
 """The command's options."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -17,7 +18,17 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(message)
 
 
-def new_parser() -> argparse.ArgumentParser:
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    """argparse would not take the two vertices of `distance` after an option."""
+    given, rest = _new_parser().parse_known_args(arguments)
+    if "ends" in given and not any(word.startswith("--") for word in rest):
+        given.ends, rest = [*given.ends, *rest], []
+    if rest:
+        raise InputError(f"unrecognized arguments: {' '.join(rest)}")
+    return given
+
+
+def _new_parser() -> argparse.ArgumentParser:
     reading = _Parser(add_help=False)
     add = reading.add_argument
     add("graph", metavar="GRAPH", help="a graph file, compressed or not, or - for standard input")
@@ -28,16 +39,17 @@ def new_parser() -> argparse.ArgumentParser:
     add("--columns", metavar="S,T[,W]", help="the ends and the weight, by name or number from 1")
     add("--separator", metavar="C", help="one character, tab or space (default: detected)")
     add("--bipartite", action="store_true", help="the two ends are two kinds of vertex")
+    add("--directed", action="store_true", help="keep the directions of the edges")
 
     computing = _Parser(add_help=False)
     add = computing.add_argument
-    add("--alpha", type=float, default=1.0, metavar="A", help="scales every weight (default: 1)")
+    add("--alpha", type=float, metavar="A", help="scales every weight (default: 1)")
     add("--threads", type=int, metavar="T", help="default: all cores")
     add("-o", "--output", metavar="FILE", help="write the CSV here, not to standard output")
 
     parser = _Parser(prog="forest-closeness", description="Forest closeness centrality.")
     parser.add_argument("--version", action="version", version=__version__)
-    subparsers = parser.add_subparsers(required=True, metavar="{rank,group,info,init}")
+    subparsers = parser.add_subparsers(required=True, metavar="{rank,group,distance,info,init}")
 
     rank = subparsers.add_parser("rank", parents=[reading, computing], help="rank all vertices")
     rank.set_defaults(command=commands.rank)
@@ -50,12 +62,20 @@ def new_parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
     add("--tol", type=float, help="the drop tolerance of truncated; it bounds no error")
     add("--top", type=int, metavar="K", help="print the first K only; auto certifies them")
+    add("--electrical", action="store_true", help="electrical closeness, of a connected graph")
     add("--mpi", action="store_true", help="share the samples among the ranks of mpiexec")
 
     greedy = subparsers.add_parser("group", parents=[reading, computing], help="choose a group")
     greedy.set_defaults(command=commands.group)
     greedy.add_argument("-k", type=int, required=True, help="the number of vertices")
     greedy.add_argument("--method", choices=GROUP_METHODS, default="auto")
+
+    pairs = subparsers.add_parser("distance", parents=[reading, computing], help="between vertices")
+    pairs.set_defaults(command=commands.distances)
+    add = pairs.add_argument
+    add("ends", nargs="*", metavar="U V", help="the names of two vertices")
+    add("--pairs", metavar="FILE", help="an edge list of the pairs, or - for standard input")
+    add("--electrical", action="store_true", help="the effective resistance")
 
     subparsers.add_parser("info", parents=[reading], help="print sizes").set_defaults(
         command=commands.info

@@ -91,6 +91,10 @@ class Plan:
         """On one core."""
         return float(self.panel_seconds.sum())
 
+    def details(self, threads: int) -> dict[str, object]:
+        facts = {"core": self.core, "entries": self.entries, "ordering": self.ordering}
+        return facts | {"predicted_bytes": self.bytes(threads=threads)}
+
     def layout(self) -> Layout:
         count = len(self.widths)
         panel_of = np.repeat(np.arange(count, dtype=np.int32), self.widths)

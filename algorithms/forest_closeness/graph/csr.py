@@ -1,9 +1,9 @@
-"""The graph type: simple, undirected, in compressed sparse rows."""
+"""The graph type: simple, undirected unless asked, in compressed sparse rows."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..errors import InputError, emit_warnings
 from ..runtime import memory
 from ..runtime.jit import Array, kernel
 from ..runtime.prefetch import prefetch
-from .folding import fold_edges
+from .folding import fold_arcs, fold_edges
 
 # Up to this many vertices, NumPy alone is quick enough, and the defaults compile nothing.
 SMALL = 2048
@@ -32,11 +32,12 @@ def check_vertex_count(n: int) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """A simple undirected graph. Build one with `from_edges`, `read_graph` or `as_graph`.
+    """A simple graph. Build one with `from_edges`, `read_graph` or `as_graph`.
 
     Row v of (`indptr`, `indices`) lists v's neighbours in ascending order, so each edge is
     stored twice. Offsets are 64-bit and vertices 32-bit. `weights` are positive conductances,
     or None. `notes` says what was folded away or assumed while the graph was built.
+    In a `directed` graph, row v lists the heads of v's arcs, and `m` counts arcs.
 
     >>> Graph.from_edges([0, 1], [1, 2])
     Graph(n=3, m=2, weighted=False)
@@ -58,11 +59,13 @@ class Graph:
         *,
         n: int | None = None,
         labels: Any = None,
+        directed: bool = False,
     ) -> Graph:
         """Build a graph from edges between the vertices 0..n-1.
 
         Loops and edges of weight zero are dropped. An edge given once in each direction with
         the same weight, up to rounding, is one edge. The weights of other repeats add up.
+        With `directed`, each is an arc from its source to its target.
         """
         tails, heads = np.asarray(sources), np.asarray(targets)
         if tails.ndim != 1 or tails.shape != heads.shape:
@@ -79,11 +82,10 @@ class Graph:
         if len(names) != n:
             raise InputError(f"there are {len(names)} labels for {n} vertices")
         conductances = None if weights is None else _checked_weights(weights, tails, heads, names)
-        indptr, indices, folded_weights, notes = fold_edges(
-            n, tails, heads, conductances, n <= SMALL
-        )
+        fold = fold_arcs if directed else partial(fold_edges, small=n <= SMALL)
+        indptr, indices, folded_weights, notes = fold(n, tails, heads, conductances)
         emit_warnings(notes)
-        return cls(indptr, indices, folded_weights, names, notes)
+        return cls(indptr, indices, folded_weights, names, notes, bool(directed))
 
     @property
     def n(self) -> int:
@@ -91,7 +93,7 @@ class Graph:
 
     @property
     def m(self) -> int:
-        return len(self.indices) // 2
+        return len(self.indices) // (1 if self.directed else 2)
 
     @property
     def weighted(self) -> bool:
@@ -103,7 +105,7 @@ class Graph:
         return self.indptr, self.indices, np.empty(0) if self.weights is None else self.weights
 
     def degrees(self) -> Array:
-        """The number of neighbours of each vertex."""
+        """The number of neighbours of each vertex, or of its outgoing arcs."""
         return np.diff(self.indptr)
 
     def strengths(self) -> Array:
@@ -116,13 +118,19 @@ class Graph:
 
     def components(self) -> Array:
         """The component of each vertex, numbered from 0 in order of their first vertices."""
-        if self.n <= SMALL:
+        if self.n <= SMALL or self.directed:
             from scipy.sparse.csgraph import connected_components
 
             return connected_components(self.adjacency(), directed=False)[1]
         component, queue = np.full(self.n, -1, np.int32), np.empty(self.n, np.int32)
         _search_components(self.indptr, self.indices, component, queue)
         return component
+
+    def strong_components(self) -> Array:
+        """The same for the parts in which every vertex can reach every other, in no set order."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.adjacency(), connection="strong")[1]
 
     def adjacency(self) -> Any:
         """The weighted adjacency matrix, as a SciPy CSR array."""
@@ -132,9 +140,9 @@ class Graph:
         return csr_array((values, self.indices, self.indptr), shape=(self.n, self.n), copy=True)
 
     def edges(self) -> tuple[Array, Array, Array | None]:
-        """Each edge once, as (lower ends, higher ends, weights)."""
+        """Each edge once, as (lower ends, higher ends, weights), or each arc from its tail."""
         tails = np.repeat(np.arange(self.n, dtype=np.int32), self.degrees())
-        once = tails < self.indices
+        once = (tails < self.indices) | self.directed
         return tails[once], self.indices[once], None if self.weights is None else self.weights[once]
 
     def reversed(self) -> Graph:
@@ -159,7 +167,7 @@ class Graph:
         """The index of the vertex with this label."""
         try:
             return self._index_of_label[label]
-        except KeyError:
+        except (KeyError, TypeError):
             raise InputError(f"the graph has no vertex {label!r}") from None
 
     @cached_property
@@ -168,10 +176,12 @@ class Graph:
 
     def summary(self) -> str:
         vertices = f"{self.n:,} {'vertex' if self.n == 1 else 'vertices'}"
-        return f"{vertices}, {self.m:,} {'weighted ' * self.weighted}edge{'s' * (self.m != 1)}"
+        kind = "weighted " * self.weighted + ("arc" if self.directed else "edge")
+        return f"{vertices}, {self.m:,} {kind}{'s' * (self.m != 1)}"
 
     def __repr__(self) -> str:
-        return f"Graph(n={self.n}, m={self.m}, weighted={self.weighted})"
+        directed = ", directed=True" * self.directed
+        return f"Graph(n={self.n}, m={self.m}, weighted={self.weighted}{directed})"
 
 
 def _label_array(labels: Any) -> Array:

@@ -36,15 +36,37 @@ def fold_edges(
     fold = _fold_by_sorting if small or len(tails) < COMPILED_FROM_EDGES else _fold_by_counting
     with np.errstate(over="ignore"):
         folded = fold(n, tails, heads, np.empty(0) if weights is None else weights)
+    return _with_notes(folded, weights is not None, "edge")
+
+
+def fold_arcs(
+    n: int, tails: Array, heads: Array, weights: Array | None
+) -> tuple[Array, Array, Array | None, tuple[str, ...]]:
+    """The same, with the directions kept."""
+    from scipy.sparse import csr_array
+
+    loops, values = tails == heads, np.ones(len(tails)) if weights is None else weights
+    kept = ~loops & (values > 0)
+    ends = tails[kept].astype(np.int32), heads[kept].astype(np.int32)
+    rows = csr_array((values[kept], ends), (n, n))
+    rows.sum_duplicates()
+    arrays = rows.indptr.astype(np.int64), rows.indices.astype(np.int32, copy=False), rows.data
+    counts = 0, len(ends[0]) - rows.nnz, 0, int(loops.sum()), int((~kept & ~loops).sum())
+    return _with_notes(_Folded(*arrays, *counts), weights is not None, "arc")
+
+
+def _with_notes(
+    folded: _Folded, weighted: bool, edge: str
+) -> tuple[Array, Array, Array | None, tuple[str, ...]]:
     if not np.isfinite(folded.weights).all():
-        raise InputError("the weights of a repeated edge add up to infinity")
+        raise InputError(f"the weights of a repeated {edge} add up to infinity")
     counts = [
         f"{count:,} {kind}{'s' * (count != 1)}"
         for count, kind in [
             (folded.reverses, "reverse edge"),
-            (folded.repeats, "repeated edge"),
+            (folded.repeats, f"repeated {edge}"),
             (folded.loops, "loop"),
-            (folded.zeros, "zero-weight edge"),
+            (folded.zeros, f"zero-weight {edge}"),
         ]
         if count
     ]
@@ -54,7 +76,7 @@ def fold_edges(
             f"{WARNING}the two directions of {folded.added:,} edge{'s' * (folded.added != 1)} "
             "differ in weight or repeat, so their weights were added up"
         )
-    return folded.indptr, folded.indices, None if weights is None else folded.weights, tuple(notes)
+    return folded.indptr, folded.indices, folded.weights if weighted else None, tuple(notes)
 
 
 def _equal_but_for_rounding(a: Any, b: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..contract import Accuracy, Parameters, check_integer
+from ..contract import Accuracy, Parameters, check_integer, check_undirected
 from ..errors import InputError
 from ..graph import Graph
 from ..methods import costs
@@ -75,6 +75,7 @@ def group_closeness(
     threads: int | None = None,
     weighted: bool | None = None,
     weight: str | None = None,
+    directed: bool | None = None,
     progress: bool = False,
 ) -> Group:
     """Choose k vertices greedily, each lowering the group's farness the most.
@@ -88,7 +89,11 @@ def group_closeness(
     [2]
     """
     graph, parameters = _prepare(
-        as_graph(graph, weighted=weighted, weight=weight), method, alpha, threads, progress
+        as_graph(graph, weighted=weighted, weight=weight, directed=directed),
+        method,
+        alpha,
+        threads,
+        progress,
     )
     check_integer("k", k, 1, graph.n)
     inverse = _grounded(graph, parameters, method, int(k), True)
@@ -112,6 +117,7 @@ def group_farness(
     threads: int | None = None,
     weighted: bool | None = None,
     weight: str | None = None,
+    directed: bool | None = None,
 ) -> float:
     """The farness of the group with these labels. With "truncated", a lower bound on it.
 
@@ -122,7 +128,11 @@ def group_farness(
     if method == "auto":
         raise InputError("a bare number cannot say how it was found; choose exact or truncated")
     graph, parameters = _prepare(
-        as_graph(graph, weighted=weighted, weight=weight), method, alpha, threads, False
+        as_graph(graph, weighted=weighted, weight=weight, directed=directed),
+        method,
+        alpha,
+        threads,
+        False,
     )
     members = list(dict.fromkeys(map(graph.vertex, vertices)))
     if not members:
@@ -147,6 +157,7 @@ def _prepare(
 ) -> tuple[Graph, Parameters]:
     if method not in METHODS:
         raise InputError(f"unknown group method {method!r}; choose from {', '.join(METHODS)}")
+    check_undirected(graph, "group closeness", "rank single vertices, or fold the directions away")
     threads = available_threads() if threads is None else threads
     parameters = Parameters(alpha=alpha, threads=threads, progress=progress)
     parameters.check_scale(graph)

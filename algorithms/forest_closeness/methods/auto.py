@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..contract import DEFAULT_RTOL, Accuracy, Estimate, Parameters, SampledCheck
+from ..contract import DEFAULT_EPSILON, DEFAULT_RTOL, Accuracy, Estimate, Parameters, SampledCheck
 from ..elimination.small import inverse_factors
 from ..errors import InputError, TooLargeError
 from ..graph import Graph
@@ -14,14 +14,16 @@ from ..solver.block import StalledError
 from ..solver.entries import Entries
 from . import costs
 from .certified import prove
+from .directed import Condensed
 from .exact import exact, run_plan
 from .truncated import LONG_REACH, reach, truncated
-from .ust_vr import sample_ranges, schedule, ust_vr
+from .ust_vr import Estimator, ust_vr
 
 _SAMPLE = 32
+_DIRECTED_RTOLS = (DEFAULT_RTOL, 0.02, 0.05, 0.1, 0.2)
 
 
-@register("auto", uses=["epsilon", "rtol", "delta", "tol"])
+@register("auto", uses=["epsilon", "rtol", "delta", "tol"], directed=True)
 def auto(graph: Graph, parameters: Parameters) -> Estimate:
     """`exact`, `certified` or, for a loose epsilon, `ust-vr`.
 
@@ -30,10 +32,13 @@ def auto(graph: Graph, parameters: Parameters) -> Estimate:
     if costs.is_small(graph):
         factors = inverse_factors(graph, parameters.alpha, np.ones(graph.n), parameters.threads)
         diagonal = np.einsum("ij,ij->j", *factors)
-        return Estimate(diagonal, Accuracy("exact"), method="exact")
+        sums = factors[0].sum(axis=1) @ factors[1] if graph.directed else None
+        return Estimate(diagonal, Accuracy("exact"), method="exact", column_sums=sums)
+    if graph.directed:
+        return _directed(graph, parameters)
     asked = parameters.epsilon or parameters.rtol or parameters.delta
     patience = math.inf if asked else costs.PATIENCE_SECONDS
-    proving = costs.certified_seconds(graph, parameters)
+    proving = costs.certified_seconds(graph, parameters, parameters.alpha)
     sampling = _sampling_seconds(graph, parameters)
     searched = min(proving, sampling, patience)
     if plan := costs.exact_plan(graph, searched):
@@ -70,20 +75,44 @@ def _spoken(seconds: float) -> str:
     return f"{minutes} minutes" if minutes < 120 else f"{minutes / 60:,.0f} hours"
 
 
+def _directed(graph: Graph, parameters: Parameters) -> Estimate:
+    """If nothing was asked for, `ust-vr` proves the most that it can within the patience."""
+    asked = [parameters]
+    if not parameters.epsilon and not parameters.rtol:
+        asked = [replace(parameters, rtol=rtol) for rtol in _DIRECTED_RTOLS]
+        asked.append(replace(parameters, epsilon=DEFAULT_EPSILON))
+    condensed = Condensed(graph)
+    times = [_sampling_seconds(graph, asked[0])]
+    # The forests grow as 1 / rtol^2.
+    times += [times[0] * (DEFAULT_RTOL / (own.rtol or 1)) ** 2 for own in asked[1:]]
+    at = next((i for i, seconds in enumerate(times) if seconds <= costs.PATIENCE_SECONDS), -1)
+    budget = times[0] if len(asked) == 1 else min(times[0], costs.PATIENCE_SECONDS)
+    if at < 0 and len(asked) > 1:
+        budget = max(budget, _sampling_seconds(graph, asked[at]))
+    if plan := costs.exact_plan(condensed.cycles, budget):
+        return replace(condensed.run(plan, parameters), method="exact")
+    estimate, note = ust_vr(graph, asked[at]), ""
+    if asked[at] is not asked[0]:
+        wait = f"take up to {_spoken(times[0])}" if math.isfinite(times[0]) else "not finish"
+        note = f"--rtol {DEFAULT_RTOL:g} would {wait} on one core"
+    return replace(estimate, accuracy=replace(estimate.accuracy, note=note), method="ust-vr")
+
+
 def _sampling_seconds(graph: Graph, parameters: Parameters) -> float:
     """A forest takes sum of Omega_vv (1 + alpha d_v) steps, which heavy edges can make huge."""
-    if parameters.rtol or not parameters.epsilon:
+    if not graph.directed and (parameters.rtol or not parameters.epsilon):
         return math.inf
-    widest = float(sample_ranges(graph, parameters.alpha).max())
     try:
-        plan = schedule(graph.n, widest, parameters.epsilon, parameters.delta or 1 / graph.n)
+        forests = Estimator(graph, parameters).schedule.counts[-1]
     except InputError:
         return math.inf
     steps = 1.5 * graph.n
-    if graph.weighted or reach(graph, parameters.alpha) > LONG_REACH:
+    if graph.directed:
+        steps += graph.n * reach(graph, parameters.alpha) / 10
+    elif graph.weighted or reach(graph, parameters.alpha) > LONG_REACH:
         rough = truncated(graph, replace(parameters, tol=0.03)).diagonal
         steps = float(rough @ (1 + parameters.alpha * graph.strengths()))
-    return plan.counts[-1] * (1e-8 * steps + 2e-9 * graph.m)
+    return forests * (1e-8 * steps + 2e-9 * graph.m * (not graph.directed))
 
 
 def _checked(graph: Graph, parameters: Parameters, obstacle: str) -> Estimate:

@@ -1,6 +1,5 @@
 """A proven interval for every entry, from local solutions and a few Gaussian probes."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..certification.proof import Proof
-from ..contract import DEFAULT_RTOL, Accuracy, Estimate, Parameters
+from ..contract import DEFAULT_RTOL, Accuracy, Estimate, Parameters, rounded_up
 from ..graph import Graph
 from ..registry import register
 from ..runtime.jit import Array
@@ -18,6 +17,8 @@ from . import costs
 from .exact import run_plan
 from .truncated import truncated
 
+# Alpha times the mean weight, and the drop tolerance, for the bounds that guide a proof of L^+.
+_NEAR_THE_LIMIT, _TOL = 1000.0, 1e-3
 # Given the predicted seconds that are left, it may answer instead of the proof.
 WayOut = Callable[[float], Estimate | None]
 
@@ -34,23 +35,31 @@ def certified(graph: Graph, parameters: Parameters) -> Estimate:
     return prove(graph, parameters, exact_instead)
 
 
-def prove(graph: Graph, parameters: Parameters, way_out: WayOut) -> Estimate:
+def prove(graph: Graph, parameters: Parameters, way_out: WayOut, shift: float = 1.0) -> Estimate:
+    """With a `shift` of 0, for the diagonal of L^+ of a connected graph."""
     if not parameters.rtol and not parameters.epsilon:
         parameters = replace(parameters, rtol=DEFAULT_RTOL)
-    system = System(graph, parameters.alpha, 1.0, parameters.threads)
+    system = System(graph, parameters.alpha, shift, parameters.threads)
     delta = parameters.delta or 1 / max(2, graph.n)
 
     def bounds() -> Array:
-        entries = truncated(graph, replace(parameters, threads=1)).diagonal[system.order]
+        # alpha (Omega - J/n) is below L^+ for every alpha.
+        alpha = parameters.alpha if shift else _NEAR_THE_LIMIT / system.scale
+        settings = replace(
+            parameters, threads=1, alpha=alpha, tol=parameters.tol if shift else _TOL
+        )
+        entries = truncated(graph, settings).diagonal[system.order]
         # Taking the constant part off cancels digits if alpha is huge.
-        return (entries * (1 - 1e-10) - system.shares) * system.scale
+        return (entries * (1 - 1e-10) - system.shares) * (
+            system.scale if shift else _NEAR_THE_LIMIT
+        )
 
     def attempt(solver: Solver) -> Estimate:
         proof = Proof(solver, parameters, delta, bounds)
         if answer := way_out(proof.seconds_left):
             return answer
         sides = np.ones((3, graph.n))
-        sides[:, system.order] = np.divide(proof.finish(), system.scale) + system.shares
+        sides[:, system.order] = np.divide(proof.finish(), system.scale) + shift * system.shares
         details = {"solved_vertices": proof.solved, "precision": np.dtype(solver.dtype).name}
         return _estimate(sides, parameters, delta, 16 * proof.blocks, details)
 
@@ -67,8 +76,6 @@ def _estimate(
 ) -> Estimate:
     lower, values, upper = sides
     lower, upper = np.nextafter(lower, 0), np.nextafter(upper, np.inf)
-    widest = float(np.maximum(upper - values, values - lower).max())
-    digit = 10.0 ** (math.floor(math.log10(widest)) - 1)
-    epsilon = parameters.epsilon or float(f"{math.ceil(widest / digit) * digit:.2g}")
+    epsilon = parameters.epsilon or rounded_up(np.maximum(upper - values, values - lower).max())
     accuracy = Accuracy("guaranteed", epsilon, delta, rtol=parameters.rtol)
     return Estimate(values, accuracy, probes, details, lower=lower, upper=upper)

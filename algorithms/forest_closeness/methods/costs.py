@@ -35,11 +35,11 @@ def solve_seconds(graph: Graph, alpha: float) -> float:
     return SWEEP_SECONDS * (graph.n + graph.m) * _iterations(graph, alpha) / LANES
 
 
-def certified_seconds(graph: Graph, parameters: Parameters) -> float:
+def certified_seconds(graph: Graph, parameters: Parameters, alpha: float) -> float:
     """Before anything is known of the graph but its size: its probes, and a typical ladder."""
     tightness = max(0.01 / (parameters.rtol or math.inf), 0.002 / (parameters.epsilon or math.inf))
     ladder = (4e-6 * graph.n + 8e-7 * graph.m) * (tightness or 1) ** 0.6
-    return 3e-7 * (graph.n + graph.m) + 6 * LANES * solve_seconds(graph, parameters.alpha) + ladder
+    return 3e-7 * (graph.n + graph.m) + 6 * LANES * solve_seconds(graph, alpha) + ladder
 
 
 def exact_plan(graph: Graph, seconds: float) -> symbolic.Plan | None:

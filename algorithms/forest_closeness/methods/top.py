@@ -44,6 +44,11 @@ def find_top(
     return estimate, _ranked(graph, diagonal, diagonal, k, certified)[0]
 
 
+def top_by_farness(graph: Graph, farness: Array, k: int, exact: bool) -> Top:
+    """For a measure that has no intervals to tighten."""
+    return _ranked(graph, farness, farness, k, exact)[0]
+
+
 def _certify(
     graph: Graph, parameters: Parameters, estimate: Estimate, k: int
 ) -> tuple[Estimate, Top]:

@@ -22,7 +22,7 @@ from ..sampling.forests import ForestSampler
 _ARROWS_PER_TASK = 1 << 20
 
 
-@register("ust", distributed=True, uses=["epsilon", "delta"])
+@register("ust", distributed=True, uses=["epsilon", "delta"], directed=True)
 def ust(graph: Graph, parameters: Parameters) -> Estimate:
     """Omega_vv = P(v is a root), estimated by its frequency in `forest_count` forests.
 

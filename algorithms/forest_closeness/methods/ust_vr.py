@@ -1,7 +1,8 @@
 """The same forests as `ust`, with an estimator of far lower variance.
 
 It joins Sun and Zhang's neighbour step (WWW 2024) with the average over a tree's possible roots
-of Pilavci et al. docs/guarantees.md proves the (epsilon, delta) guarantee.
+of Pilavci et al. A directed graph allows only the first.
+docs/guarantees.md proves the (epsilon, delta) guarantee.
 """
 
 import math
@@ -10,14 +11,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..contract import DEFAULT_EPSILON, Accuracy, Estimate, Parameters
+from ..contract import DEFAULT_EPSILON, Accuracy, Estimate, Parameters, rounded_up
 from ..errors import InputError
 from ..graph import Graph
+from ..graph.directions import within_strong_components
 from ..registry import register
 from ..runtime import mpi
-from ..runtime.jit import ONE, Array, kernel, unsigned
+from ..runtime.jit import Array
 from ..runtime.threads import share
 from ..sampling.forests import ForestSampler
+from ..sampling.samples import add_directed_samples, add_samples
 
 # Samples are summed as integers in these units, so no order of summing changes a bit.
 _UNIT = 2.0**31
@@ -44,12 +47,45 @@ def sample_ranges(graph: Graph, alpha: float) -> Array:
     return heaviest / (strengths + heaviest) * (alpha * strengths / (1 + alpha * strengths))
 
 
+class Estimator:
+    """A sample of v is `base` plus a share of `ranges`. `scales` turn the weight in a forest
+    into units of that range over 2^31. Where the directed sample's range would be over 1, the
+    vertex is `counted` as in `ust`. The mean must come within `allowed`."""
+
+    def __init__(self, graph: Graph, parameters: Parameters) -> None:
+        alpha, rtol = parameters.alpha, parameters.rtol
+        least = self.base = 1 / (1 + alpha * graph.strengths())
+        if graph.directed:
+            heaviest, (_, heads, weights) = (
+                np.zeros(graph.n),
+                within_strong_components(graph)[0].edges(),
+            )
+            np.maximum.at(heaviest, heads, 1.0 if weights is None else weights)
+            self.ranges = alpha * heaviest * least
+        else:
+            self.ranges = sample_ranges(graph, alpha)
+        self.counted = self.ranges > 1
+        usable = (self.ranges > 1e-200) & ~self.counted
+        self.scales = _UNIT * np.divide(alpha * least, self.ranges, out=0 * least, where=usable)
+        self.base, self.ranges = least * ~self.counted, np.minimum(self.ranges, 1)
+        if rtol and not graph.directed:
+            rest = 1 - 1 / np.bincount(components := graph.components())[components]
+            least = np.divide(rest**2, rest + 1 / least - 1, out=least.copy(), where=rest > 0)
+        self.epsilon = parameters.epsilon or (None if rtol else DEFAULT_EPSILON)
+        self.allowed = np.minimum(self.epsilon or 1.0, rtol * least if rtol else np.ones(graph.n))
+        self.delta = parameters.delta or 1 / max(2, graph.n)
+        # Stretching each range lets one tolerance stand for all.
+        common = rtol or self.epsilon or 0.0
+        self.stretched = self.ranges * (common / self.allowed)
+        self.schedule = schedule(graph.n, float(self.stretched.max()), common, self.delta)
+
+
 def schedule(n: int, widest: float, epsilon: float, delta: float) -> Schedule:
     """Half of delta is spent on early looks, unless none of them could succeed."""
-    margin = epsilon - 1 / _UNIT
+    margin = epsilon - max(1, widest) / _UNIT
 
     def hoeffding(failure: float) -> int:
-        count = (widest / margin) ** 2 * (math.log(2 * n) - math.log(failure)) / 2
+        count = min(widest / margin, 1e9) ** 2 * (math.log(2 * n) - math.log(failure)) / 2
         return max(1, math.ceil(count)) if margin > 0 else _MAX_FORESTS + 1
 
     if hoeffding(delta / 2) > _MAX_FORESTS:
@@ -65,29 +101,29 @@ def schedule(n: int, widest: float, epsilon: float, delta: float) -> Schedule:
     return Schedule([*sorted(set(early)), hoeffding(delta / 2)], log, margin)
 
 
-@register("ust-vr", distributed=True, uses=["epsilon", "delta"])
+@register("ust-vr", distributed=True, uses=["epsilon", "rtol", "delta"], directed=True)
 def ust_vr(graph: Graph, parameters: Parameters) -> Estimate:
-    """The mean of (1 + alpha w(v, T) / |T|) / (1 + alpha d_v), T being the tree that holds v."""
-    alpha, comm = parameters.alpha, parameters.comm
-    epsilon, delta = parameters.epsilon or DEFAULT_EPSILON, parameters.delta or 1 / max(2, graph.n)
-    sampler = ForestSampler(graph, alpha, parameters.seed)
-    ranges = sample_ranges(graph, alpha)[sampler.order]
-    base = 1 / (1 + alpha * graph.strengths()[sampler.order])
-    plan = schedule(graph.n, float(ranges.max()), epsilon, delta)
-    # Turns w(v, T) / |T| into units of b_v / 2^31.
-    scales = _UNIT * np.divide(alpha * base, ranges, out=np.zeros(graph.n), where=ranges > 1e-200)
+    """The mean of (1 + alpha w(v, T) / |T|) / (1 + alpha d_v), T being the tree that holds v.
 
-    moments, drawn = np.zeros((graph.n, 2), np.int64), 0
+    With directions, the weight of the arc from T's root to v takes the place of w(v, T) / |T|.
+    """
+    own, comm = Estimator(graph, parameters), parameters.comm
+    sampler, plan = ForestSampler(graph, parameters.alpha, parameters.seed), own.schedule
+    moments, drawn, ranges = np.zeros((graph.n, 2), np.int64), 0, own.stretched[sampler.order]
     for count in plan.counts:
         forests = mpi.own_share(range(drawn, count), comm)
-        moments += mpi.add_up(_moments(graph, sampler, scales, forests, parameters), comm)
+        moments += mpi.add_up(_moments(graph, sampler, own, forests, parameters), comm)
         drawn = count
         mean, square = (moments / (_UNIT * drawn)).T
         if count == plan.counts[-1] or _bernstein(mean, square, ranges, drawn, plan) <= plan.margin:
             break
     details = {"stopped_by": "Hoeffding" if drawn == plan.counts[-1] else "empirical Bernstein"}
-    diagonal = (base + ranges * mean)[sampler.position]
-    return Estimate(diagonal, Accuracy("guaranteed", epsilon, delta), drawn, details)
+    diagonal = own.base + own.ranges * mean[sampler.position]
+    reach = np.minimum(own.allowed, own.ranges + 1e-15 * diagonal)
+    epsilon = own.epsilon or rounded_up(reach.max())
+    accuracy = Accuracy("guaranteed", epsilon, own.delta, rtol=parameters.rtol)
+    lower, upper = np.maximum(diagonal - reach, 0), np.minimum(diagonal + reach, 1)
+    return Estimate(diagonal, accuracy, drawn, details, lower=lower, upper=upper)
 
 
 def _bernstein(mean: Array, square: Array, ranges: Array, count: int, plan: Schedule) -> float:
@@ -100,11 +136,12 @@ def _bernstein(mean: Array, square: Array, ranges: Array, count: int, plan: Sche
 
 
 def _moments(
-    graph: Graph, sampler: ForestSampler, scales: Array, forests: range, parameters: Parameters
+    graph: Graph, sampler: ForestSampler, own: Estimator, forests: range, parameters: Parameters
 ) -> Array:
     """Each vertex's sum of samples and of their squares over these forests."""
     batch = max(1, _ARROWS_PER_TASK // graph.n)
     indptr, _, weights = graph.csr
+    scales, counted = own.scales[sampler.order], own.counted[sampler.order]
     first_weight = indptr[sampler.order] if graph.weighted else indptr[:0]
 
     def work(claimed: Iterator[int], stop: Array) -> Array:
@@ -115,43 +152,12 @@ def _moments(
             part = forests[task * batch : (task + 1) * batch]
             sampler.find_roots(part.start, roots[: len(part)], workspace, stop)
             rows = (sampler.arrows.start, sampler.arrows.target, first_weight, weights)
-            _accumulate(*rows, scales, roots[: len(part)], sizes, moments)
+            if graph.directed:
+                add_directed_samples(*rows, scales, roots[: len(part)], counted, moments)
+            else:
+                add_samples(*rows, scales, roots[: len(part)], sizes, moments)
         return moments
 
     title = f"ust-vr, up to forest {forests.stop:,}" if parameters.progress else None
     first, *others = share(work, math.ceil(len(forests) / batch), parameters.threads, title)
     return sum(others, first)
-
-
-@kernel
-def _accumulate(
-    start: Array,
-    target: Array,
-    first_weight: Array,
-    weights: Array,
-    scales: Array,
-    roots: Array,
-    sizes: Array,
-    moments: Array,
-) -> None:
-    """Samples are rounded to the nearest unit, and their squares upwards."""
-    n = unsigned(len(sizes))
-    for root in roots:
-        sizes[:] = 0
-        for v in range(n):
-            sizes[root[v]] += np.uint32(1)
-        for v in range(n):
-            own, first, last = root[v], start[v], start[v + ONE] - ONE
-            if len(weights):
-                inside, offset = 0.0, unsigned(first_weight[v]) - first
-                for slot in range(first, last):
-                    inside += weights[slot + offset] * (root[target[slot]] == own)
-            else:
-                neighbours, slot = 0, first
-                while slot < last:
-                    neighbours += root[target[slot]] == own
-                    slot += ONE
-                inside = float(neighbours)
-            sample = np.int64(inside * scales[v] / sizes[own] + 0.5)
-            moments[v, 0] += sample
-            moments[v, 1] += ((sample * sample) >> 31) + 1

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..graph import Graph
+from ..graph.directions import build
 from ..runtime.jit import Array
 from .numerals import PLAIN_INTEGER, Weights, quote
 from .request import Request
@@ -23,6 +24,7 @@ class Edges:
 
     `undirected` says that the file gives them, or some of them, no direction. If they are
     `parallel` too, then u v and v u are two edges, and not one that is listed from both ends.
+    `declared` says that the file calls the others arcs.
     """
 
     tails: Array
@@ -31,12 +33,15 @@ class Edges:
     labels: Any
     undirected: bool | Array = False
     parallel: bool = False
+    declared: bool = False
 
-    def graph(self) -> Graph:
+    def graph(self, directed: bool) -> Graph:
         tails, heads = self.tails, self.heads
         if self.parallel:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-        return Graph.from_edges(tails, heads, self.weights, labels=self.labels)
+        return build(
+            tails, heads, self.weights, self.labels, directed, self.undirected, self.declared
+        )
 
 
 def two_sided(tails: Array, heads: Array, weights: Array | None, left: Any, right: Any) -> Edges:

@@ -30,13 +30,15 @@ def read_graph(
     columns: Sequence[Column] | str | None = None,
     separator: str | None = None,
     bipartite: bool = False,
+    directed: bool = False,
 ) -> Graph:
     """Read a graph from a path, an open file, or standard input if `path` is "-".
 
     The format (one of `FORMATS`), the compression, the text encoding, and a table's separator,
     header and columns are detected unless given. `columns` names the two ends and perhaps the
     weight, by header or by number from 1. `weight` names a column or attribute, and implies
-    `weighted`. With `bipartite`, the two ends are two kinds of vertex.
+    `weighted`. With `bipartite`, the two ends are two kinds of vertex. Directions are folded away
+    unless `directed` is set.
 
     The graph's `notes` say what was read, assumed or folded away, and a doubt is also an
     `InputWarning`. Raises `InputError`, naming the file and the cause, where two readings fit.
@@ -53,13 +55,26 @@ def read_graph(
             found = _named(format, probe) if format else detect_format(probe)
             _check_options(found, request)
             edges = found.read(probe, request)
-        graph = edges.graph()
+        graph = edges.graph(directed)
     except ForestClosenessError as error:
         raise type(error)(f"{_title(path)}: {error}") from None
     emit_warnings(request.notes)
     took = ", ".join(filter(None, [found.title, request.columns_read]))
     summary = f"read {took}: {graph.summary()}"
     return dataclasses.replace(graph, notes=(*request.notes, *graph.notes, summary))
+
+
+def read_pairs(path: str) -> list[tuple[str, str]]:
+    """The two ends of each row of an edge list, as they stand: in order, with loops and repeats."""
+    request = Request(format="edgelist")
+    try:
+        with open_source(path, is_graph_name) as source:
+            probe = Probe(source, None, request)
+            edges = _named("edgelist", probe).read(probe, request)
+    except ForestClosenessError as error:
+        raise type(error)(f"{_title(path)}: {error}") from None
+    names = list(map(str, edges.labels))
+    return [(names[u], names[v]) for u, v in zip(edges.tails, edges.heads, strict=True)]
 
 
 def new_request(

@@ -18,51 +18,69 @@ from .request import Column, Request
 _SAMPLE_ROWS = 2000
 
 
-def as_graph(source: Any, *, weighted: bool | None = None, weight: Column | None = None) -> Graph:
+def as_graph(
+    source: Any,
+    *,
+    weighted: bool | None = None,
+    weight: Column | None = None,
+    directed: bool | None = None,
+) -> Graph:
     """Convert a path or open file, an adjacency matrix (SciPy, NumPy or pandas), a pandas table
     of edges, a list of pairs, or a networkx, NetworKit or igraph graph.
 
     By default a matrix's values are weights, a `Graph` stays as it is, and all else is
     unweighted. `weighted` overrides that either way. `weight` names the attribute or column of
-    the weights, and implies `weighted`.
+    the weights, and implies `weighted`. Directions are folded away unless `directed` is set; a
+    matrix's entry (u, v) is then the arc from u to v.
 
     >>> as_graph([("a", "b"), ("b", "c")]).labels.tolist()
     ['a', 'b', 'c']
     """
-    request = new_request(weighted, weight)
+    request, arcs = new_request(weighted, weight), bool(directed)
     if weighted is not None and not weighted and weight is not None:
         raise InputError("weight names the weights, but weighted=False asks for none")
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        return read_graph(source, weighted=request.weighted, weight=weight)
+        return read_graph(source, weighted=request.weighted, weight=weight, directed=arcs)
     libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
     attribute = (weight or "weight") if request.weighted else None
     if "networkx" in libraries and hasattr(source, "adj"):
-        return convert.from_networkx(source, attribute)
+        return convert.from_networkx(source, attribute, arcs)
     if "igraph" in libraries:
-        return convert.from_igraph(source, attribute)
+        return convert.from_igraph(source, attribute, arcs)
     is_frame = "pandas" in libraries and hasattr(source, "columns")
     if is_frame and not _is_labelled_matrix(source):
-        return _from_table(source, request)
+        return _from_table(source, request, arcs)
     if weight is not None:
         raise InputError(f"a {type(source).__name__} has no named weights; use weighted=True")
     if "networkit" in libraries:
-        return convert.from_networkit(source, request.weighted)
+        return convert.from_networkit(source, request.weighted, arcs)
     if is_frame:
         square = source.loc[:, source.index].to_numpy()
-        return convert.from_matrix(square, weighted, source.index.tolist())
+        return convert.from_matrix(square, weighted, arcs, source.index.tolist())
     if hasattr(source, "tocoo") or (isinstance(source, np.ndarray) and not _is_edge_array(source)):
-        return convert.from_matrix(source, weighted)
+        return convert.from_matrix(source, weighted, arcs)
     if isinstance(source, Graph):
-        if weighted and not source.weighted:
-            raise InputError("the graph holds no weights; read it with weighted=True")
-        keeps_weights = weighted is None or weighted
-        return source if keeps_weights else dataclasses.replace(source, weights=None)
+        return _adjusted(source, weighted, directed)
     if isinstance(source, Iterable) and not isinstance(source, dict | bytes):
-        return _from_rows(source.tolist() if hasattr(source, "tolist") else list(source), request)
+        return _from_rows(
+            source.tolist() if hasattr(source, "tolist") else list(source), request, arcs
+        )
     raise InputError(
         f"a {type(source).__name__} is not a graph; pass a path, an adjacency matrix, a table or "
         "list of edges, or a networkx, NetworKit or igraph graph"
     )
+
+
+def _adjusted(graph: Graph, weighted: bool | None, directed: bool | None) -> Graph:
+    if weighted and not graph.weighted:
+        raise InputError("the graph holds no weights; read it with weighted=True")
+    if directed and not graph.directed:
+        raise InputError("the graph holds no directions; read or build it with directed=True")
+    if weighted is not None and not weighted:
+        graph = dataclasses.replace(graph, weights=None)
+    if graph.directed and directed is not None and not directed:
+        return Graph.from_edges(*graph.edges(), labels=graph.labels)
+    return graph
 
 
 def _is_edge_array(array: Any) -> bool:
@@ -74,7 +92,7 @@ def _is_labelled_matrix(frame: Any) -> bool:
     return square and set(frame.index) == set(frame.columns)
 
 
-def _from_table(frame: Any, request: Request) -> Graph:
+def _from_table(frame: Any, request: Request, directed: bool) -> Graph:
     """Its columns are told as those of a file with that header would be."""
     if len(frame.columns) < 2:
         raise InputError("a table of edges needs two columns")
@@ -96,10 +114,10 @@ def _from_table(frame: Any, request: Request) -> Graph:
     request.check_weights(weight < len(header))
     used = [source, target, *[weight] * request.weighted]
     request.notes.append("took the columns " + ", ".join(describe(c, header) for c in used))
-    return _graph(request, *(frame.iloc[:, column].tolist() for column in used))
+    return _graph(request, directed, *(frame.iloc[:, column].tolist() for column in used))
 
 
-def _from_rows(rows: list[Any], request: Request) -> Graph:
+def _from_rows(rows: list[Any], request: Request, directed: bool) -> Graph:
     shapes = {len(row) if isinstance(row, tuple | list | np.ndarray) else 0 for row in rows}
     if not rows or shapes not in ({2}, {3}):
         raise InputError(
@@ -114,10 +132,12 @@ def _from_rows(rows: list[Any], request: Request) -> Graph:
         raise InputError("weighted is set, but the edges are pairs without a weight")
     if weights and not request.weighted:
         request.notes.append("the edges' third entry is not used; weighted=True would use it")
-    return _graph(request, tails, heads, *weights[: request.weighted])
+    return _graph(request, directed, tails, heads, *weights[: request.weighted])
 
 
-def _graph(request: Request, tails: list[Any], heads: list[Any], weights: Any = None) -> Graph:
+def _graph(
+    request: Request, directed: bool, tails: list[Any], heads: list[Any], weights: Any = None
+) -> Graph:
     """Whole numbers are put in order, as in a file. Other names stay in order of appearance."""
     try:
         names = list(dict.fromkeys(end for pair in zip(tails, heads, strict=True) for end in pair))
@@ -127,6 +147,6 @@ def _graph(request: Request, tails: list[Any], heads: list[Any], weights: Any = 
         names = sorted(map(int, names))
     index = {name: v for v, name in enumerate(names)}
     ends = [np.fromiter(map(index.get, side), np.int64, len(side)) for side in (tails, heads)]
-    graph = Edges(ends[0], ends[1], weights, names).graph()
+    graph = Edges(ends[0], ends[1], weights, names).graph(directed)
     emit_warnings(request.notes)
     return dataclasses.replace(graph, notes=(*request.notes, *graph.notes))

@@ -49,4 +49,6 @@ def edges_from_records(nodes: list[Node], edges: list[Edge], request: Request) -
     values = weights.finish() if request.weighted else None
     undirected = np.array([not edge.directed for edge in edges], np.bool_)
     whole = bool(undirected.all())
-    return Edges(pairs[::2], pairs[1::2], values, labels, whole or undirected, parallel=whole)
+    return Edges(
+        pairs[::2], pairs[1::2], values, labels, whole or undirected, parallel=whole, declared=True
+    )

@@ -33,13 +33,16 @@ class ForestSampler:
     """Draws forest number 0, 1, 2, ... of a graph.
 
     A forest depends on the graph, alpha, the seed and its number alone, never on the thread or
-    rank that draws it. Inside, vertex `order[i]` is called i, in ascending order of degree: most
+    rank that draws it. Inside, vertex `order[i]` is called i, in ascending order of in-degree: most
     arrows then point upwards, which keeps the search for cycles short.
     """
 
     def __init__(self, graph: Graph, alpha: float, seed: int) -> None:
         self.n = graph.n
-        self.order = by_degree(graph.indptr)
+        arriving = graph.indptr
+        if graph.directed:
+            arriving = np.r_[0, np.cumsum(np.bincount(graph.indices, minlength=graph.n))]
+        self.order = by_degree(arriving)
         self.position = positions(self.order)
         self.arrows = arrow_table(graph, alpha, self.order, self.position)
         self._key = np.random.SeedSequence(int(seed)).generate_state(1, np.uint64)[0]

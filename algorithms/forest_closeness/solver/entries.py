@@ -24,7 +24,11 @@ def entry_bounds(
     threads: int,
     title: str | None,
 ) -> tuple[Array, Array]:
-    """For these rows of the system, in its own terms, and at most the two widths apart."""
+    """For these rows of the system, in its own terms, and at most the two widths apart.
+
+    Given two columns of rows, it bounds the forms of e_u - e_v. A negative v stands for none.
+    """
+    rows = rows if rows.ndim == 2 else np.c_[rows, np.full(len(rows), -1)]
     lower, upper = np.empty(len(rows)), np.empty(len(rows))
     relative = np.broadcast_to(relative, len(rows))
 
@@ -32,9 +36,11 @@ def entry_bounds(
         with solver.block() as block:
             for task in claimed:
                 part = slice(task * LANES, (task + 1) * LANES)
-                own, widths = np.resize(rows[part], LANES), np.resize(relative[part], LANES)
+                own, other = np.resize(rows[part], (LANES, 2)).T
+                widths = np.resize(relative[part], LANES)
                 block.b[:] = 0
                 block.b[own, np.arange(LANES)] = 1
+                block.b[other[other >= 0], np.flatnonzero(other >= 0)] = -1
                 least = 0.25 / solver.system.diagonal[own]
 
                 def excess(widths: Array = widths, least: Array = least) -> Array:

@@ -57,7 +57,7 @@ def _edges(rows: Rows, layout: Layout, kind: str, request: Request) -> Edges:
         rows.ends -= 1
     if kind == "bip":
         return two_sided(tails, heads, rows.weights, *sides)
-    return Edges(tails, heads, rows.weights, sides[0], undirected=kind == "sym")
+    return Edges(tails, heads, rows.weights, sides[0], undirected=kind == "sym", declared=True)
 
 
 def _read_events(text: Text, layout: Layout, request: Request) -> Rows:
@@ -86,7 +86,7 @@ def _remove_ended(events: Edges, request: Request) -> Edges:
     last = len(ends) - 1 - np.unique(ends[::-1], axis=0, return_index=True)[1]
     kept = last[~(events.weights[last] < 0)]
     request.notes.append(f"the graph is the final state; {len(last) - len(kept):,} edges had ended")
-    return Edges(ends[kept, 0], ends[kept, 1], None, events.labels, events.undirected)
+    return dataclasses.replace(events, tails=ends[kept, 0], heads=ends[kept, 1], weights=None)
 
 
 FORMAT = Format(

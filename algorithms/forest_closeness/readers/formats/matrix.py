@@ -62,6 +62,8 @@ def has_shape(probe: Probe) -> bool:
     if len(sample.rows) < 2 or headers.known_ends(sample.rows[0]):
         return len(sample.rows) == 1 and not sample.complete
     top, *rest = sample.rows
+    if _names_its_rows(top, rest):
+        return True
     width = max(map(len, sample.rows))
     frame = _frame(top, [row[0] for row in rest], width, sample.complete, request)
     # Numbers in the first row or column may be labels, or else cells like any other.
@@ -90,6 +92,20 @@ def has_shape(probe: Probe) -> bool:
         else:
             return _is_bare_matrix(evidence, request)
     return False
+
+
+def _names_its_rows(top: list[str], rest: list[list[str]]) -> bool:
+    """Whether the header's names stand again below its one empty cell. That is a matrix, even if
+    something else is amiss, which reading it will then name."""
+    if len(top) < 3 or top.count("") != 1 or all_numbers(list(filter(None, top))):
+        return False
+    corner = top.index("")
+    below = {row[corner].casefold() for row in rest if len(row) > corner}
+    if not {name.casefold() for name in top if name} <= below:
+        return False
+    if corner and any(all_numbers(row[:corner] + row[corner + 1 :]) for row in rest):
+        raise InputError(f"the matrix has its row labels in column {corner + 1}; put them first")
+    return not corner
 
 
 class _Evidence:
@@ -237,6 +253,8 @@ def _edges(
     if not request.bipartite:
         if not (rows and columns):
             _incidence(request)
+        if {x.casefold() for x in rows or ()} == {x.casefold() for x in columns or ()}:
+            raise InputError("the labels of the matrix's rows and columns differ in case")
         shared = set(rows or ()) & set(columns or ())
         if shared and not all_numbers(list(shared)):
             raise InputError(

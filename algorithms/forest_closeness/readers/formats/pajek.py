@@ -120,7 +120,9 @@ def read(probe: Probe, request: Request) -> Edges:
     ends = np.frombuffer(network.ends, np.int32)
     weights = network.weights.finish() if request.weighted else None
     undirected = np.frombuffer(network.undirected, np.bool_)
-    return Edges(ends[::2], ends[1::2], weights, labels, bool(undirected.all()) or undirected)
+    return Edges(
+        ends[::2], ends[1::2], weights, labels, bool(undirected.all()) or undirected, declared=True
+    )
 
 
 FORMAT = Format(

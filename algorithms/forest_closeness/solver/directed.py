@@ -1,0 +1,71 @@
+"""Systems in I + alpha L for a directed graph, by GMRES with a Gauss-Seidel sweep.
+
+Omega is not negative and its rows sum to one. So a solution is off by at most the largest entry
+of its residual, and the column sums are off by at most that much relatively.
+"""
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..graph import Graph
+from ..runtime.jit import Array, kernel, unsigned
+from .block import StalledError
+
+_RESTART, _CYCLES = 20, 15
+
+
+class Flow:
+    """M, or its transpose."""
+
+    def __init__(self, graph: Graph, alpha: float, transposed: bool) -> None:
+        self._rows, self._alpha = graph.reversed() if transposed else graph, alpha
+        self._diagonal = 1 + alpha * graph.strengths()
+        # SciPy numbers a strong component after all that it reaches, so one sweep in this order
+        # solves an acyclic graph. Any other order would only be slower.
+        order = np.argsort(graph.strong_components(), kind="stable")
+        self._order = order[::-1].copy() if transposed else order
+
+    def sweep(self, b: Array, x: Array) -> Array:
+        """Improve x in place."""
+        _sweep(*self._rows.csr, self._alpha, self._diagonal, self._order, b, x)
+        return x
+
+    def solve(self, b: Array, residual: float) -> Array:
+        """No entry of b - Mx is over `residual`."""
+        from scipy.sparse.linalg import LinearOperator, gmres
+
+        arcs, n = self._rows.adjacency(), len(b)
+
+        def times(x: Array) -> Array:
+            return self._diagonal * x - self._alpha * (arcs @ x)
+
+        def swept(y: Array) -> Array:
+            return self.sweep(np.ascontiguousarray(y), np.zeros(n))
+
+        operator, x = LinearOperator((n, n), lambda y: times(swept(y)), dtype=float), swept(b)
+        with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
+            for _ in range(_CYCLES):
+                left = b - times(x)
+                if np.abs(left).max() <= residual:
+                    return x
+                settings = {"atol": residual / 2, "rtol": 0, "restart": _RESTART, "maxiter": 1}
+                x += swept(gmres(operator, left, **settings)[0])
+        raise StalledError("GMRES did not converge, because of alpha or the weights; use exact")
+
+
+@kernel
+def _sweep(
+    indptr: Array,
+    indices: Array,
+    weights: Array,
+    alpha: float,
+    diagonal: Array,
+    order: Array,
+    b: Array,
+    x: Array,
+) -> None:
+    for v in order:
+        total = 0.0
+        for slot in range(unsigned(indptr[v]), unsigned(indptr[v + 1])):
+            total += x[unsigned(indices[slot])] * (weights[slot] if len(weights) else 1.0)
+        x[v] = (b[v] + alpha * total) / diagonal[v]
