@@ -40,7 +40,7 @@ def _row(name: str) -> dict[str, Any]:
 def directed() -> Findings:
     findings = Findings(
         "Directed graphs",
-        "One thread. ust runs at epsilon 0.4, on the graph and on the same without directions, with "
+        "One thread. ust runs at epsilon 0.4, on the graph with and without directions, with "
         f"its preprocessing. auto's time includes the column sums. {REPETITION}",
     )
     for name in [*available(["p2p-Gnutella31"], findings), _GENERATED]:

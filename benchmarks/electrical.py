@@ -5,9 +5,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from competitors.networkit import to_networkit
 
 import forest_closeness as fc
+from competitors.networkit_forest import to_networkit
 from experiments.tasks.measure import timed, warm_up_graph
 from forest_closeness.runtime.jit import Array
 from instances.generators import road_like
