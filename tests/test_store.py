@@ -91,7 +91,7 @@ def test_a_change_reaches_exactly_the_methods_that_use_it(suite):
     before, library = fingerprints(), "algorithms/forest_closeness"
     for file, old, affected in [
         (f"{library}/sampling/forests.py", "0xA076", ["ust", "ust-vr", "neighbour"]),
-        (f"{library}/elimination/core.py", "= 192", ["exact"]),
+        (f"{library}/elimination/symbolic.py", "= 192", ["exact"]),
         ("competitors/jlt_cpp/jlt.cpp", "FCGRAPH1", ["jlt-cpp"]),
         ("algorithms/variants/_shared.py", "11", ["a", "b"]),
         ("algorithms/variants/deeper.py", "11", ["a", "b"]),
