@@ -45,6 +45,7 @@ def intervals() -> Findings:
         result, seconds, _ = timed(
             partial(fc.closeness, graph, "certified", alpha=alpha, threads=1)
         )
+        assert result.lower is not None and result.upper is not None
         misses = (result.lower > true * (1 + _ROUNDING)) | (result.upper < true * (1 - _ROUNDING))
         quality = errors(true, result.diagonal)
         row = {"graph": name, "alpha": alpha, "used": result.method, "seconds": seconds}

@@ -25,7 +25,7 @@ class Setting(NamedTuple):
 
     def projections(self, n: int, epsilon: float) -> int:
         """ceil(log n / epsilon^2) for each of the two terms."""
-        return max(1, math.ceil(self.logarithm(n) / epsilon**2))
+        return math.ceil(self.logarithm(max(2, n)) / epsilon**2)
 
 
 # The paper states none of the three. docs/competitors.md says what they are inferred from.

@@ -169,7 +169,7 @@ def test_a_matrix_holds_weights(form):
         (nx.path_graph(2), {"alpha": np.nan}, "alpha"),
         (nx.path_graph(2), {"alpha": 1e100}, "alpha"),
         (nx.path_graph(2), {"epsilon": 1}, "epsilon"),
-        (nx.path_graph(2), {"delta": 0.1}, "needs an epsilon"),
+        (nx.path_graph(2), {"rtol": 0.1, "method": "ust"}, "relative error"),
         (nx.path_graph(2), {"seed": -1}, "seed"),
         (nx.path_graph(2), {"threads": 0}, "threads"),
         (nx.path_graph(2), {"top": 0}, "top"),

@@ -65,7 +65,7 @@ def test_repeats_add_up_but_a_mirror_image_does_not(read):
     graph = read(rows, weighted=True)
     assert edges_of(graph) == named({"ab": 2, "cd": 2, "ef": 4}) and graph.n == 8
     folded = "folded away 2 reverse edges, 1 repeated edge, 1 loop, 1 zero-weight edge"
-    assert graph.notes[0] == folded and "added up" in graph.notes[1]
+    assert graph.notes[0].startswith(f"{folded}; --directed") and "added up" in graph.notes[1]
     assert sum("weight column is not used" in note for note in read(rows).notes) == 1
 
 

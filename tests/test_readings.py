@@ -139,3 +139,16 @@ def test_a_note_says_what_was_taken(read, content, n, note):
 def test_what_cannot_be_told_is_refused_with_advice(read, content, options, advice):
     with pytest.raises(fc.InputError, match=advice):
         read(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (",A,B,C / a,0,1.5,0 / b,1.5,0,2 / c,0,2,0", "differ in case"),
+        (",a,b,c / ,km,km,km / a,0,1.5,0 / b,1.5,0,2 / c,0,2,0", "'km' does not belong"),
+        ("c,b,a, / 0,1.5,0,a / 2,0,1.5,b / 0,2,0,c", "row labels in column 4"),
+    ],
+)
+def test_a_labelled_matrix_with_a_flaw_is_refused(read, content, cause):
+    with pytest.raises(fc.InputError, match=cause):
+        read(content, "graph.csv")

@@ -96,7 +96,9 @@ class _Circuit:
         self._ends, self._values = np.sort(ends.reshape(-1, 2)).T, np.array(values, np.float64)
         self._graph: Graph | None = None
         if (self._values > 0).all():
-            self._graph = Graph.from_edges(*self._ends, self._values, n=len(source))
+            self._graph = Graph.from_edges(
+                self._ends[0], self._ends[1], self._values, n=len(source)
+            )
 
     def farness(self) -> Array:
         if self._graph:

@@ -65,7 +65,7 @@ def new_scratch(n: int, room: int) -> Scratch:
     places = np.full((n, 2), -1, np.int32)
     vertices = min(n, room) + 2
     lists = (np.empty((vertices, 2), np.int32), np.empty((vertices, 2)))
-    orders = (np.empty(vertices, np.int32) for _ in range(2))
+    orders = (np.empty(vertices, np.int32), np.empty(vertices, np.int32))
     edges = (np.empty((4 * room + 1, 2), np.int32), np.empty(4 * room + 1))
     return Scratch(places, *lists, *orders, np.empty((vertices, 8)), *edges)
 

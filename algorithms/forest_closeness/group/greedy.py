@@ -86,7 +86,8 @@ class _Gains:
         best = np.argpartition(-gains, min(40 * count, len(gains) - 1))[: 40 * count]
         best = best[np.lexsort((best, -gains[best]))]
         spoiled = np.zeros(graph.n, np.bool_)
-        found, passed_over = [leader], []
+        found = [leader]
+        passed_over: list[int] = []
         for v in best[np.isfinite(gains[best])].tolist():
             if len(found) == count:
                 break

@@ -119,7 +119,8 @@ def _doubt_first_column(
     has_room = bool(fourth) and not are_times(fourth)
     is_path = 2 * steps > len(rows) and first[0] != second[0] and not has_room
     if counts_from(0, first) and (are_ids or are_names) and not is_path:
-        if are_names or has_room or first[0] == second[0] or len(rows) >= _COUNTED_ROWS:
+        loops = any(map(str.__eq__, first, second))
+        if are_names or has_room or loops or len(rows) >= _COUNTED_ROWS:
             raise InputError(
                 f"column {name} may hold row numbers or vertices; choose with {advice} "
                 f"or --columns {three[0] + 1},{three[1] + 1}"

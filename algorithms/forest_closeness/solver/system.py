@@ -46,13 +46,13 @@ class System:
         inner = np.zeros(graph.n, np.bool_)
         _mark_inner(graph.indptr, graph.indices, positions(everything), inner)
         everything = np.r_[everything[~inner[everything]], everything[inner[everything]]]
-        isolated = graph.n - np.count_nonzero(degrees)
+        isolated = graph.n - int(np.count_nonzero(degrees))
         self.order, self.position = (
             everything[isolated:],
             positions(everything) - np.int32(isolated),
         )
         self.n, self.m = graph.n - isolated, graph.m
-        self.outer = self.n - np.count_nonzero(inner)
+        self.outer = self.n - int(np.count_nonzero(inner))
         mean = float(graph.weights.mean()) if graph.weights is not None and graph.m else 1.0
         self.scale = max(shift, alpha * mean)
         start = np.r_[0, np.cumsum(degrees[self.order])]
