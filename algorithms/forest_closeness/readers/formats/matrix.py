@@ -97,6 +97,7 @@ def has_shape(probe: Probe) -> bool:
 def _names_its_rows(top: list[str], rest: list[list[str]]) -> bool:
     """Whether the header's names stand again below its one empty cell. That is a matrix, even if
     something else is amiss, which reading it will then name."""
+    top = top + [""] * (len(top) < len(rest[0]))
     if len(top) < 3 or top.count("") != 1 or all_numbers(list(filter(None, top))):
         return False
     corner = top.index("")
