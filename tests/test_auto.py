@@ -11,6 +11,10 @@ from forest_closeness.methods import costs
 from instances.generators import power_law, road_like
 
 
+def test_an_unused_tol_is_noted():
+    assert "does not use tol" in fc.closeness(oracle.random_sample(1).graph, tol=0.1).notes[-1]
+
+
 def test_a_cheap_graph_is_exact():
     graph = oracle.random_sample(1).graph
     for epsilon in (None, 0.1):
@@ -42,6 +46,11 @@ def test_a_proof_of_minutes_is_offered_but_not_begun(no_exact, monkeypatch):
     worst = 1 - (result.diagonal / truth).min()
     assert 0.5 * worst < result.accuracy.check.max_relative_error < 1.01 * worst
     assert fc.closeness(graph, alpha=10, rtol=0.01).method == "certified"
+
+
+def test_certified_hands_over_to_exact_where_a_proof_would_take_minutes(monkeypatch):
+    monkeypatch.setattr(costs, "PATIENCE_SECONDS", 0.5)
+    assert fc.closeness(road_like(5000, 1, 3.5), "certified", alpha=1000).method == "exact"
 
 
 def test_the_cheaper_of_exact_and_certified_is_taken():

@@ -75,8 +75,10 @@ def closeness(
         leaders = top_by_farness(graph, farness(estimate.diagonal), k, is_exact)
     elif k:
         estimate, leaders = find_top(graph, parameters, estimate, k, method == "auto")
-    result = _result(graph, estimate, farness, method, _unused(method, chosen.uses, parameters))
-    return replace(result, top=leaders)
+    unused = _unused(method, chosen.uses, parameters)
+    if tol and method == "auto" and estimate.method in ("exact", "ust-vr"):
+        unused.append(f"auto chose {estimate.method}, which does not use tol")
+    return replace(_result(graph, estimate, farness, method, unused), top=leaders)
 
 
 def electrical_closeness(

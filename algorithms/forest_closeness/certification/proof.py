@@ -24,6 +24,7 @@ from .probes import Probes
 
 _FIRST_BLOCKS, _PILOT_BLOCKS = 2, 4
 _PILOT_VERTICES, _PILOT_STRIDE = 300, 100
+_SCOUTING, _DEAR = 64, 10
 _VERTICES_PER_TASK = 256
 _SCRATCH_ROOM = 1 << 17
 _SWEEPS = 3
@@ -147,12 +148,18 @@ class Proof:
         """
         n, leaves = self._system.n, self._solver.triangle.leaves
         stride = min(_PILOT_STRIDE, 1 + (n - leaves) // _PILOT_VERTICES)
-        sample = np.arange(n - 1 - stride // 2, leaves - 1, -stride)
-        rungs, scale = np.zeros(len(sample), np.int64), factors(_PILOT_BLOCKS, n, self._delta)
+        scale = factors(_PILOT_BLOCKS, n, self._delta)
         if not math.isfinite(scale.high):
             scale = factors(BLOCK_COUNTS[-1], n, self._delta)
-        work = self._climb(sample, rungs, self._aim(scale, _FIRST_BLOCKS), _FIRST_BLOCKS, 8)[1]
-        work = stride * (work + (rungs == ladder.RUNGS).sum() * self._solve_work())
+        aim = self._aim(scale, _FIRST_BLOCKS)
+        # Where the ladder is of little use, even the pilot is dear, and a few vertices show that.
+        for step in (min(_SCOUTING * stride, n - leaves), stride):
+            sample = np.arange(n - 1 - step // 2, leaves - 1, -step)
+            rungs = np.zeros(len(sample), np.int64)
+            work = self._climb(sample, rungs, aim, _FIRST_BLOCKS, 8)[1]
+            work = step * (work + (rungs == ladder.RUNGS).sum() * self._solve_work())
+            if work / stride > max(_DEAR * self._block_work(), 1 / WORK_SECONDS):
+                break
         least = min(work, 100.0 * (n - leaves))
 
         def total(blocks: int) -> float:

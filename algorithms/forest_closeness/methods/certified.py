@@ -32,7 +32,7 @@ def certified(graph: Graph, parameters: Parameters) -> Estimate:
         plan = seconds > costs.PATIENCE_SECONDS and costs.exact_plan(graph, seconds)
         return replace(run_plan(plan, parameters), method="exact") if plan else None
 
-    return prove(graph, parameters, exact_instead)
+    return prove(graph, replace(parameters, tol=None), exact_instead)
 
 
 def prove(graph: Graph, parameters: Parameters, way_out: WayOut, shift: float = 1.0) -> Estimate:

@@ -122,6 +122,8 @@ def ust_vr(graph: Graph, parameters: Parameters) -> Estimate:
     reach = np.minimum(own.allowed, own.ranges + 1e-15 * diagonal)
     epsilon = own.epsilon or rounded_up(reach.max())
     accuracy = Accuracy("guaranteed", epsilon, own.delta, rtol=parameters.rtol)
+    if not parameters.rtol and not graph.directed:
+        return Estimate(diagonal, accuracy, drawn, details)
     lower, upper = np.maximum(diagonal - reach, 0), np.minimum(diagonal + reach, 1)
     return Estimate(diagonal, accuracy, drawn, details, lower=lower, upper=upper)
 
