@@ -19,6 +19,10 @@ from .symbolic import WIDEST, Plan
 # About the longest that one task should take, so that progress shows.
 _TASK_SECONDS = 0.25
 _PAIRS_PER_TASK = 64
+# The power of the threads by which they speed up the panels above the subtrees.
+_BLAS_SCALING = 0.4
+# BLAS's threads spin for a while after their work, which takes a core from the subtrees.
+_BLAS_SECONDS = 0.3
 Ranges = list[tuple[int, int]]
 
 
@@ -84,22 +88,37 @@ class Factor:
                 step(scratch, *tasks[task], stop)
 
         if tasks:
-            with threadpool_limits(self._parameters.threads // workers, "blas"):
+            long = (
+                sum(plan.panel_seconds[first:last].sum() for first, last in tasks) > _BLAS_SECONDS
+            )
+            with threadpool_limits(self._parameters.threads // workers if long else 1, "blas"):
                 share(work, len(tasks), workers, self._title(verb))
 
 
 def _schedule(plan: Plan, threads: int) -> tuple[Ranges, Ranges]:
     """Independent tasks of whole subtrees, the longest first, and the panels above them in order.
 
-    A subtree is small enough if the threads can share such subtrees evenly.
+    Larger subtrees leave less above them, and smaller ones can be shared more evenly.
     """
     seconds, count = plan.panel_seconds, len(plan.parents)
     if threads == 1 or plan.seconds() < 0.01:
         return [], _runs(np.arange(count), seconds)
     totals, lowest = seconds.copy(), np.arange(count)
     _add_up_subtrees(plan.parents, totals, lowest)
-    on_top = plan.first[:-1] >= plan.graph.n - plan.core
-    on_top |= totals > seconds[~on_top].sum() / (3 * threads)
+    core = plan.first[:-1] >= plan.graph.n - plan.core
+    above = np.where((plan.parents < 0) | core[plan.parents], np.inf, totals[plan.parents])
+    fair = seconds[~core].sum() / threads
+    large = np.flatnonzero(~core & (above > fair / 8))
+
+    def predicted(limit: float) -> float:
+        subtrees = np.sort(totals[large[(totals[large] <= limit) & (above[large] > limit)]])[::-1]
+        loads = np.zeros(threads)
+        for subtree in subtrees[: 8 * threads]:
+            loads[loads.argmin()] += subtree
+        shared = max(loads.max(), subtrees.sum() / threads)
+        return shared + (plan.seconds() - subtrees.sum()) / threads**_BLAS_SCALING
+
+    on_top = core | (totals > min(fair * np.geomspace(1 / 8, 1.2, 10), key=predicted))
     top = _runs(np.flatnonzero(on_top), seconds)
     roots = np.flatnonzero(~on_top & ((plan.parents < 0) | on_top[plan.parents]))
     if not len(roots):

@@ -23,6 +23,8 @@ _CHEAP = 100_000
 # By how much the energy of the error falls: for a column, which gives a decrease in farness, and
 # for a product that only updates the estimates of the gains.
 _REDUCTIONS, _CHEAP_REDUCTIONS = (1e-10, 1e-6), (1e-22, 1e-22)
+# Far more than the error of a column.
+_CLEAR_LEAD = 1.002
 
 
 class Iterative:
@@ -41,8 +43,7 @@ class Iterative:
         def prepare(claimed: Iterator[int], _: Array) -> None:
             for task in claimed:
                 if task:
-                    system = System(graph, parameters.alpha, 1.0, 1)
-                    self._solver = Solver(system, self.dtype)
+                    self._prepare_solver()
                     continue
                 # The sum of the diagonal enters every farness, so it is worth a tighter tolerance.
                 tol = default_tol(graph, parameters.alpha) / (8 if cheap else 2)
@@ -50,19 +51,32 @@ class Iterative:
                 self.diagonal, self.squares = split_diagonal(bounds)
 
         share(prepare, 2, parameters.threads)
-        self._system = self._solver.system
+
+    def _prepare_solver(self) -> None:
+        """The strongest vertex is nearly always the first, and need not wait for the diagonals."""
+        self._system = System(self._graph, self._parameters.alpha, 1.0, 1)
+        self._solver = Solver(self._system, self.dtype)
         self._isolated = np.flatnonzero(self._system.position < 0)
-        self._root = np.zeros(graph.n + 1)
+        self._root = np.zeros(self._graph.n + 1)
+        self._strongest = int(self._graph.strengths().argmax())
+        self._its_columns = self._first_columns(self._strongest)
 
-    def most_central(self) -> int:
-        bounds = Estimate(self.diagonal, Accuracy("lower-bound"))
-        return int(find_top(self._graph, self._parameters, bounds, 1, True)[1].indices[0])
-
-    def ground_first(self, v: int, capacity: int) -> tuple[Array, Array]:
+    def _first_columns(self, v: int) -> tuple[Array, Array]:
         unit, column, square = np.zeros((3, self._graph.n + 1), self.dtype)
         unit[v] = 1
         self._solve([unit], [column], self._reductions[0])
         self._solve([column], [square], self._reductions[1])
+        return column, square
+
+    def most_central(self) -> int:
+        v, column = self._strongest, self._its_columns[0]
+        if _CLEAR_LEAD * column[v] < np.delete(self.diagonal, v).min(initial=np.inf):
+            return v
+        bounds = Estimate(self.diagonal, Accuracy("lower-bound"))
+        return int(find_top(self._graph, self._parameters, bounds, 1, True)[1].indices[0])
+
+    def ground_first(self, v: int, capacity: int) -> tuple[Array, Array]:
+        column, square = self._its_columns if v == self._strongest else self._first_columns(v)
         self._root = np.float64(column[v]) - column
         self._hold(v)
         return column[:-1].astype(np.float64), square[:-1].astype(np.float64)
