@@ -26,7 +26,7 @@ _STYLES = {
     "jlt-julia-signs": Style("JLT-Julia with signs", "#999933", "1"),
     "ust-vr": Style("ust-vr", "#009E73", "D"),
     "truncated": Style("truncated", "#CC79A7", "P"),
-    "certified": Style("certified", "#DDCC77", "X"),
+    "certified": Style("certified", "#6A3D9A", "X"),
     "auto": Style("auto", "#332288", "x"),
     "exact": Style("exact", "#000000", "*"),
     "cg": Style("cg", "#777777", "h"),

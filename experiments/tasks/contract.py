@@ -58,7 +58,7 @@ def _undirected_cases() -> Iterator[Case]:
     yield Case("one edge", Graph.from_edges([0], [1]), 1.0)
     # A triangle with a tail, a star, an edge and an isolated vertex.
     tails, heads = [0, 1, 2, 2, 3, 5, 5, 5, 5, 10], [1, 2, 0, 3, 4, 6, 7, 8, 9, 11]
-    sources, targets = random.integers(20, size=(2, 45))
+    sources, targets = np.sort(random.integers(20, size=(2, 45)), axis=0)
     graphs = {
         "disconnected": Graph.from_edges(tails, heads, n=13),
         "random": Graph.from_edges(sources, targets, n=20),
