@@ -149,7 +149,11 @@ def test_libraries_and_their_files_keep_their_directions(kind, matrix):
 
 
 def test_folding_directions_names_the_option(read):
-    for graph in (read("0 1 / 1 0 / 1 2"), fc.as_graph(nx.DiGraph([(0, 1)]))):
+    for graph in (
+        read("0 1 / 1 0 / 1 2"),
+        read("# Directed graph: x / 0 1"),
+        fc.as_graph(nx.DiGraph([(0, 1)])),
+    ):
         assert not graph.directed and "--directed" in " ".join(graph.notes)
     assert "--directed" not in " ".join(read("0 1 / 1 2").notes)
 

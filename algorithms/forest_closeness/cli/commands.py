@@ -91,7 +91,8 @@ def rank(given: argparse.Namespace) -> None:
     samples = f", {result.samples:,} {drawn}" if result.samples else ""
     tell(f"method: {result.method}{samples}\naccuracy: {result.accuracy}")
     if result.kirchhoff_index is not None:
-        tell(f"Kirchhoff index: {result.kirchhoff_index:.10g}")
+        rough = "about " * (result.accuracy.kind != "exact")
+        tell(f"Kirchhoff index: {rough}{result.kirchhoff_index:.{4 if rough else 12}g}")
     if result.top:
         tell_top(result.top, result.accuracy.kind == "exact")
     write_table(result.columns(given.bounds), given.output)
@@ -116,12 +117,13 @@ def distances(given: argparse.Namespace) -> None:
     check_destination(given.output, given.graph)
     if given.pairs:
         check_destination(given.output, given.pairs, "the list of pairs")
-    names = read_pairs(given.pairs) if given.pairs else [given.ends]
+    names, notes = read_pairs(given.pairs) if given.pairs else ([given.ends], [])
     with _reading(given) as graph:
         labels = {str(label): label for label in graph.labels.tolist()}
         pairs = [[labels.get(name, name) for name in pair] for pair in names]
         measure: Any = resistance if given.electrical else distance
         values = measure(graph, pairs, threads=given.threads, progress=True, **_alpha(given))
+    _tell_notes(notes)
     sources, targets = np.array(pairs, object).reshape(-1, 2).T
     write_table({"source": sources, "target": targets, "distance": values}, given.output)
 

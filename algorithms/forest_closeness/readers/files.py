@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from typing import IO, Any
 
-from ..errors import ForestClosenessError, InputError, emit_warnings
+from ..errors import WARNING, ForestClosenessError, InputError, emit_warnings
 from ..graph import Graph
 from .detect import detect_format, is_graph_name
 from .formats import ALL
@@ -64,8 +64,9 @@ def read_graph(
     return dataclasses.replace(graph, notes=(*request.notes, *graph.notes, summary))
 
 
-def read_pairs(path: str) -> list[tuple[str, str]]:
-    """The two ends of each row of an edge list, as they stand: in order, with loops and repeats."""
+def read_pairs(path: str) -> tuple[list[tuple[str, str]], list[str]]:
+    """The two ends of each row of an edge list, as they stand: in order, with loops and repeats.
+    Also the notes on the reading."""
     request = Request(format="edgelist")
     try:
         with open_source(path, is_graph_name) as source:
@@ -74,7 +75,9 @@ def read_pairs(path: str) -> list[tuple[str, str]]:
     except ForestClosenessError as error:
         raise type(error)(f"{_title(path)}: {error}") from None
     names = list(map(str, edges.labels))
-    return [(names[u], names[v]) for u, v in zip(edges.tails, edges.heads, strict=True)]
+    pairs = [(names[u], names[v]) for u, v in zip(edges.tails, edges.heads, strict=True)]
+    summary = f"read {len(pairs):,} pair{'s' * (len(pairs) != 1)}, {request.columns_read}"
+    return pairs, [*(note for note in request.notes if note.startswith(WARNING)), summary]
 
 
 def new_request(

@@ -51,6 +51,7 @@ def read(probe: Probe, request: Request) -> Edges:
         if marked := re.search(r"\n([#%].*)", "\n" + "\n".join(rows.names)):
             request.notes.append(f"{quote(marked[1])} was read as a name, not as a comment")
         edges.labels += [f"isolated vertex {v + 1}" for v in range(len(edges.labels), vertices)]
+    edges.declared = any(line.startswith("# Directed graph") for line in sample.lines[:1])
     return split_sides(edges) if request.bipartite else edges
 
 
