@@ -115,3 +115,12 @@ def test_single_precision_chooses_as_well_as_the_exact_greedy():
     reduction = exact.farness[0] - fc.group_farness(graph, one.vertices)
     assert reduction > 0.999 * (exact.farness[0] - exact.farness[-1])
     assert one.farness[0] - one.farness[-1] == pytest.approx(reduction, rel=1e-4)
+
+
+def test_the_exact_greedy_needs_no_stored_columns(monkeypatch):
+    graph, adjacency = oracle.random_sample(1, n=60, degree=4, orders=1)
+    stored = fc.group_closeness(graph, 30, method="exact")
+    monkeypatch.setattr(fc.group.direct, "_MOST_KEPT", 0)
+    plain = fc.group_closeness(graph, 30, method="exact")
+    assert np.array_equal(plain.indices, stored.indices)
+    assert plain.farness[-1] == pytest.approx(oracle.group_farness(adjacency, plain.indices))

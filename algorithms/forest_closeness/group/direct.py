@@ -13,17 +13,20 @@ from ..graph import Graph
 from ..runtime.jit import Array
 from .grounded import SHIFT, split_diagonal
 
+# Beyond this many entries, filling the memory takes as long as the solves that it saves.
+_MOST_KEPT = 1 << 22
+
 
 class Direct:
     """With F the inverse for the first vertex alone, and the later vertices S,
     M = F - F_S (F_SS)^-1 F_S'. Only the Cholesky factor of F_SS is kept, so a product with M costs
-    two with Omega."""
+    two with Omega. If the vectors u fit, they are kept too, and a column costs one."""
 
     exact, width, dtype = True, 1, np.float64
 
     def __init__(self, diagonal: Array, squares: Array, omega: Callable[[Array], Array]) -> None:
         self.diagonal, self.squares, self._omega = diagonal, squares, omega
-        self._later: list[int] = []
+        self._later = np.empty(0, np.intp)
         # For each vertex that may be chosen next: its row of the Cholesky factor.
         self._rows: dict[int, Array] = {}
 
@@ -48,12 +51,20 @@ class Direct:
 
     def ground_first(self, v: int, capacity: int) -> tuple[Array, Array]:
         self._first, self._cholesky = v, np.empty(capacity * (capacity - 1) // 2)
+        fits = capacity * len(self.diagonal) <= _MOST_KEPT
+        self._kept = np.empty((capacity * fits, len(self.diagonal) + 1))
         column = self._omega(self._unit(v)[:-1])
         return column, self._omega(column)
 
     def columns(self, vertices: list[int], out: list[Array]) -> None:
         for v, target in zip(vertices, out, strict=True):
-            self._rows[v] = self._times(self._unit(v), target)
+            unit, count = self._unit(v), len(self._later)
+            if not count or not len(self._kept):
+                self._rows[v] = self._times(unit, target)
+                continue
+            self._rows[v] = self._kept[:count, v].copy()
+            unit[self._later] -= dtpsv(count, self._cholesky, self._rows[v])
+            target[:] = self._first_times(unit)
 
     def times(self, vectors: list[Array], out: list[Array]) -> None:
         for vector, target in zip(vectors, out, strict=True):
@@ -66,7 +77,8 @@ class Direct:
     def ground(self, v: int, u: Array, others: list[int]) -> None:
         count = len(self._later)
         self._cholesky[count * (count + 1) // 2 :][: count + 1] = np.r_[self._rows[v], u[v]]
-        self._later.append(v)
+        self._later = np.append(self._later, v)
+        self._kept[count : count + 1] = u
         self._rows = {other: np.r_[self._rows[other], u[other]] for other in others}
 
     def _unit(self, v: int) -> Array:
