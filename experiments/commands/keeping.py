@@ -29,9 +29,10 @@ def status(profile: str, alpha: str | None) -> int:
     counts: dict[tuple[bool, str], Counter[str]] = defaultdict(Counter)
     reasons = defaultdict(list)
     for job in jobs:
-        if job not in queued and dispatch.outcome(job).status != "ok":
-            slurm.note_time_limit(job)
         outcome = dispatch.outcome(job)
+        if job not in queued and outcome.status != "ok":
+            slurm.note_time_limit(job)
+            outcome = dispatch.outcome(job)
         column = "queued" if job in queued else _COLUMN_OF.get(outcome.status, "failed")
         counts[job in own, job.experiment][column] += 1
         if column not in ("done", "queued"):

@@ -45,14 +45,22 @@ def _tell_notes(notes: Iterable[str]) -> None:
 
 
 def _alpha(given: argparse.Namespace) -> dict[str, Any]:
-    """As a keyword, unless it was left out. What `--electrical` has no use for is refused."""
-    for name in ("alpha", "tol", "mpi", "directed") if vars(given).get("electrical") else ():
-        if vars(given).get(name) is not None and vars(given)[name] is not False:
-            raise InputError(f"--{name} does not apply to --electrical")
+    """As a keyword, unless it was left out."""
     return {} if given.alpha is None else {"alpha": given.alpha}
 
 
+def _check_electrical(given: argparse.Namespace) -> None:
+    """Refuse the options that `--electrical` has no use for."""
+    if not given.electrical:
+        return
+    for name in ("alpha", "tol", "mpi", "directed"):
+        value = vars(given).get(name)
+        if value is not None and value is not False:
+            raise InputError(f"--{name} does not apply to --electrical")
+
+
 def rank(given: argparse.Namespace) -> None:
+    _check_electrical(given)
     # Of the methods that draw samples, ust-vr is the one that auto would choose.
     method = given.method or "auto"
     method = "ust-vr" if given.mpi and method == "auto" else method
@@ -113,6 +121,7 @@ def distances(given: argparse.Namespace) -> None:
         raise InputError("distance takes two vertices, U V, or --pairs FILE")
     if given.pairs == given.graph == "-":
         raise InputError("the graph and the pairs cannot both come from standard input")
+    _check_electrical(given)
     Parameters(threads=1 if given.threads is None else given.threads, **_alpha(given))
     check_destination(given.output, given.graph)
     if given.pairs:

@@ -25,6 +25,14 @@ def inverse_factors(graph: Graph, alpha: float, excess: Array, threads: int) -> 
     return left, right
 
 
+def diagonal_and_sums(
+    graph: Graph, alpha: float, excess: Array, threads: int
+) -> tuple[Array, Array]:
+    """The diagonal and the column sums of that inverse."""
+    left, right = inverse_factors(graph, alpha, excess, threads)
+    return np.einsum("ij,ij->j", left, right), left.sum(axis=1) @ right
+
+
 def _invert(conductances: Array, excess: Array, left: Array, right: Array, symmetric: bool) -> None:
     """By halves: the second is eliminated after the first has passed on its fill and excess."""
     if len(excess) <= _LEAF:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import DEFAULT_EPSILON, DEFAULT_RTOL, Accuracy, Estimate, Parameters, SampledCheck
-from ..elimination.small import inverse_factors
+from ..elimination.small import diagonal_and_sums
 from ..errors import InputError, TooLargeError
 from ..graph import Graph
 from ..registry import register
@@ -30,10 +30,11 @@ def auto(graph: Graph, parameters: Parameters) -> Estimate:
     If nothing was asked for and a proof would take minutes, it gives checked lower bounds.
     """
     if costs.is_small(graph):
-        factors = inverse_factors(graph, parameters.alpha, np.ones(graph.n), parameters.threads)
-        diagonal = np.einsum("ij,ij->j", *factors)
-        sums = factors[0].sum(axis=1) @ factors[1] if graph.directed else None
-        return Estimate(diagonal, Accuracy("exact"), method="exact", column_sums=sums)
+        diagonal, sums = diagonal_and_sums(
+            graph, parameters.alpha, np.ones(graph.n), parameters.threads
+        )
+        column_sums = sums if graph.directed else None
+        return Estimate(diagonal, Accuracy("exact"), method="exact", column_sums=column_sums)
     if graph.directed:
         return _directed(graph, parameters)
     asked = parameters.epsilon or parameters.rtol or parameters.delta

@@ -8,9 +8,11 @@ from threadpoolctl import threadpool_limits
 
 from ..certification.proof import Proof
 from ..contract import DEFAULT_RTOL, Accuracy, Estimate, Parameters, rounded_up
+from ..elimination.symbolic import Plan
 from ..graph import Graph
 from ..registry import register
 from ..runtime.jit import Array
+from ..runtime.lanes import LANES
 from ..solver.block import Solver, Solvers
 from ..solver.system import System
 from . import costs
@@ -28,11 +30,21 @@ def certified(graph: Graph, parameters: Parameters) -> Estimate:
     """Within `rtol`, `epsilon` or both; by default within 1%. Where that would take minutes and
     `exact` would not, the result is that of `exact`, and says so."""
 
-    def exact_instead(seconds: float) -> Estimate | None:
-        plan = seconds > costs.PATIENCE_SECONDS and costs.exact_plan(graph, seconds)
-        return replace(run_plan(plan, parameters), method="exact") if plan else None
+    def exact(plan: Plan) -> Estimate:
+        return replace(run_plan(plan, parameters), method="exact")
 
-    return prove(graph, replace(parameters, tol=None), exact_instead)
+    way_out = exact_instead(graph, exact, costs.PATIENCE_SECONDS)
+    return prove(graph, replace(parameters, tol=None), way_out)
+
+
+def exact_instead(graph: Graph, exact: Callable[[Plan], Estimate], patience: float) -> WayOut:
+    """For a proof that would take over `patience` seconds, and longer than `exact` would."""
+
+    def way_out(seconds: float) -> Estimate | None:
+        plan = seconds > patience and costs.exact_plan(graph, seconds)
+        return exact(plan) if plan else None
+
+    return way_out
 
 
 def prove(graph: Graph, parameters: Parameters, way_out: WayOut, shift: float = 1.0) -> Estimate:
@@ -61,7 +73,7 @@ def prove(graph: Graph, parameters: Parameters, way_out: WayOut, shift: float = 
         sides = np.ones((3, graph.n))
         sides[:, system.order] = np.divide(proof.finish(), system.scale) + shift * system.shares
         details = {"solved_vertices": proof.solved, "precision": np.dtype(solver.dtype).name}
-        return _estimate(sides, parameters, delta, 16 * proof.blocks, details)
+        return _estimate(sides, parameters, delta, LANES * proof.blocks, details)
 
     if not graph.m:
         return _estimate(np.ones((3, graph.n)), parameters, delta, 0, {})

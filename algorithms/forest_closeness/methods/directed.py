@@ -3,8 +3,6 @@
 Omega_vv depends only on v's strong component, for which the arcs that leave it are a ground.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..contract import Accuracy, Estimate, Parameters
@@ -29,8 +27,8 @@ class Condensed:
     def run(self, plan: Plan, parameters: Parameters) -> Estimate:
         factor = Factor(plan, parameters, 1 + parameters.alpha * self._between.strengths())
         sums = self._column_sums(factor, parameters.alpha)
-        estimate = Estimate(factor.into_inverse_diagonal(), Accuracy("exact"), column_sums=sums)
-        return replace(estimate, details=plan.details(parameters.threads))
+        diagonal, details = factor.into_inverse_diagonal(), plan.details(parameters.threads)
+        return Estimate(diagonal, Accuracy("exact"), details=details, column_sums=sums)
 
     def _column_sums(self, factor: Factor, alpha: float) -> Array:
         """Each round settles at least one more level of strong components, and the sweep all the

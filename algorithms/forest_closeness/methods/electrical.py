@@ -11,13 +11,13 @@ import numpy as np
 
 from ..contract import Accuracy, Estimate, Parameters
 from ..elimination.factor import Factor
-from ..elimination.small import inverse_factors
+from ..elimination.small import diagonal_and_sums
 from ..elimination.symbolic import Plan
 from ..graph import Graph
 from ..runtime.jit import Array
 from ..solver.block import StalledError
 from . import costs
-from .certified import prove
+from .certified import exact_instead, prove
 from .exact import plan_within_memory
 
 METHODS = ("auto", "exact", "certified")
@@ -37,8 +37,7 @@ def grounded_inverse(
 ) -> tuple[Array, Array]:
     """The diagonal and the row sums of (diag(excess) + L)^-1."""
     if costs.is_small(graph):
-        root = inverse_factors(graph, 1.0, excess, parameters.threads)[0]
-        return np.einsum("ij,ij->j", root, root), root.sum(axis=1) @ root
+        return diagonal_and_sums(graph, 1.0, excess, parameters.threads)
     factor = Factor(plan or plan_within_memory(graph), parameters, excess)
     sums = factor.solve(np.ones(graph.n))
     return factor.into_inverse_diagonal(), sums
@@ -66,9 +65,5 @@ def pseudoinverse_diagonal(graph: Graph, parameters: Parameters, method: str) ->
 def _proved(
     graph: Graph, parameters: Parameters, exact: Callable[[Plan], Estimate], patience: float
 ) -> Estimate:
-    def way_out(seconds: float) -> Estimate | None:
-        plan = seconds > patience and costs.exact_plan(graph, seconds)
-        return exact(plan) if plan else None
-
-    estimate = prove(graph, parameters, way_out, shift=0.0)
+    estimate = prove(graph, parameters, exact_instead(graph, exact, patience), shift=0.0)
     return replace(estimate, method=estimate.method or "certified")

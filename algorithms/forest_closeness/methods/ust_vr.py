@@ -54,12 +54,10 @@ class Estimator:
 
     def __init__(self, graph: Graph, parameters: Parameters) -> None:
         alpha, rtol = parameters.alpha, parameters.rtol
-        least = self.base = 1 / (1 + alpha * graph.strengths())
+        least = 1 / (1 + alpha * graph.strengths())
         if graph.directed:
-            heaviest, (_, heads, weights) = (
-                np.zeros(graph.n),
-                within_strong_components(graph)[0].edges(),
-            )
+            _, heads, weights = within_strong_components(graph)[0].edges()
+            heaviest = np.zeros(graph.n)
             np.maximum.at(heaviest, heads, 1.0 if weights is None else weights)
             self.ranges = alpha * heaviest * least
         else:
