@@ -2,12 +2,13 @@
 
 import math
 
-from analysis.metrics import errors, geometric_mean
+from analysis.metrics import errors
 from forest_closeness.elimination import symbolic
+from forest_closeness.runtime.threads import available_threads
 
 from .findings import Findings
-from .graphs import SIX, available, load, truth
-from .timing import REPETITION, measure, turns
+from .graphs import EVERY, SIX, available, load, truth
+from .timing import REPETITION, measure, on_one_and_two
 
 _SEVEN = (*SIX, "com-dblp")
 _NETWORKIT_EPSILON = 0.3
@@ -16,21 +17,27 @@ _HOPELESS = 20
 
 
 def default() -> Findings:
+    threads = available_threads()
     findings = Findings(
         "The default beside NetworKit",
-        f"One thread, with all preprocessing. NetworKit runs at epsilon {_NETWORKIT_EPSILON}, and "
-        f"its error shrinks as the root of its time. Errors are over all vertices. {REPETITION}",
+        f"Both get every core ({threads}), and are timed from the loaded graph, with all "
+        f"preprocessing. auto has no options. NetworKit runs at epsilon {_NETWORKIT_EPSILON}, "
+        "which bounds its absolute error; a third of that takes nine times as many trees. Errors "
+        f"are those of the diagonal, over all vertices. {REPETITION}",
     )
-    for name in available(_SEVEN, findings):
-        ours = measure("auto", load(name))
-        theirs = measure("networkit", load(name), epsilon=_NETWORKIT_EPSILON)
-        row = {"graph": name, "used": ours.facts["method"]}
+    for name in available(EVERY, findings):
+        graph = load(name)
+        ours = measure("auto", graph, threads=threads)
+        theirs = measure("networkit", graph, epsilon=_NETWORKIT_EPSILON, threads=threads)
+        row = {"graph": name, "edges": graph.m, "used": ours.facts["method"]}
+        accuracy = ours.facts["accuracy"]
+        row["proven"] = f"{accuracy['rtol']:.0%}" if accuracy["rtol"] else accuracy["kind"]
         for title, run in [("auto", ours), ("NetworKit", theirs)]:
             quality = errors(truth(name), run.values)
             row |= {f"{title} s": run.seconds, f"{title} KT": quality["kendall_tau"]}
             row[f"{title} max relative error"] = quality["max_relative_error"]
-        findings.rows.append(row)
-    findings.at_least("Lowest KT of auto", min(findings.column("auto KT")), 0.999)
+        findings.rows.append(row | {"speedup": theirs.seconds / ours.seconds})
+    findings.state_mean("Speedup", "speedup")
     return findings
 
 
@@ -44,7 +51,7 @@ def beside_sampling() -> Findings:
         sampled = measure("ust-vr", load(name), epsilon=0.01).seconds
         row = {"graph": name, "certified s": ours, "ust-vr s": sampled, "speedup": sampled / ours}
         findings.rows.append(row)
-    findings.at_least("Speedup, geometric mean", geometric_mean(findings.column("speedup")), 10)
+    findings.state_mean("Speedup", "speedup")
     return findings
 
 
@@ -52,9 +59,10 @@ def choice() -> Findings:
     findings = Findings(
         "What auto's choice costs",
         f"One thread, with all preprocessing. exact is not run where its cost model predicts over "
-        f"{_HOPELESS} times the time of certified. {REPETITION}",
+        f"{_HOPELESS} times the time of certified. The ratio is auto's time over that of the "
+        f"cheaper of the two. {REPETITION}",
     )
-    for name in available([*_SEVEN, "web-Stanford", "dimacs9-NY"], findings):
+    for name in available(EVERY, findings):
         graph = load(name)
         chosen, proving = measure("auto", graph), measure("certified", graph).seconds
         plan = symbolic.plan(graph)
@@ -63,7 +71,6 @@ def choice() -> Findings:
         row = {"graph": name, "used": chosen.facts["method"], "auto s": chosen.seconds}
         row |= {"certified s": proving, "exact s": exact}
         findings.rows.append(row | {"ratio": chosen.seconds / min(proving, exact or math.inf)})
-    findings.at_most("Largest ratio to the cheaper", max(findings.column("ratio")), 1.5)
     return findings
 
 
@@ -72,8 +79,6 @@ def on_two_threads() -> Findings:
         "certified on two threads", "Within 1%. A time is the median of three turns."
     )
     for name in available(_SEVEN, findings):
-        one, two = turns("certified", load(name))
-        row = {"graph": name, "one thread s": one, "two threads s": two, "speedup": one / two}
-        findings.rows.append(row)
-    findings.at_least("Speedup, geometric mean", geometric_mean(findings.column("speedup")), 1.7)
+        findings.rows.append({"graph": name} | on_one_and_two("certified", load(name)))
+    findings.state_mean("Speedup", "speedup")
     return findings

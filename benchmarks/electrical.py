@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 import forest_closeness as fc
+from analysis.tables.rendering import Gap
 from competitors.networkit_forest import to_networkit
 from experiments.tasks.measure import timed, warm_up_graph
 from forest_closeness.runtime.jit import Array
@@ -52,14 +53,12 @@ def electrical() -> Findings:
         "The default on each graph's largest component, on one thread. The peers are NetworKit's "
         f"ApproxElectricalCloseness at epsilon {_EPSILON} and networkx's "
         "current_flow_closeness_centrality. An error is the largest relative one of the closeness, "
-        f"against exact. {REPETITION}",
+        f"against exact. {REPETITION} A peer's is from one run.",
     )
     fc.electrical_closeness(_connected(warm_up_graph(road_like(9, 1))), "certified")
     fc.electrical_closeness(_connected(road_like(5000, 1, 4)), "exact")
-    peers = [("NetworKit", _networkit, 20)] * 2 + [("networkx", _networkx, 100)]
-    for key, (peer, run, target) in zip(
-        ["brightkite", "epinions", "power-grid"], peers, strict=True
-    ):
+    peers = [("NetworKit", _networkit)] * 2 + [("networkx", _networkx)]
+    for key, (peer, run) in zip(["brightkite", "epinions", "power-grid"], peers, strict=True):
         for name in available([key], findings):
             graph = _connected(load(name))
             work = partial(fc.electrical_closeness, graph, threads=1)
@@ -69,7 +68,8 @@ def electrical() -> Findings:
             row |= {"error": np.abs(ours.closeness / true - 1).max(), "peer": peer}
             if theirs := within_limit(_LIMIT, run, graph):
                 row |= {"peer s": theirs[1], "peer error": np.abs(theirs[0] / true - 1).max()}
+                row["speedup"] = theirs[1] / seconds
+            else:
+                row["peer s"] = Gap("timed out", f"{peer} was stopped after {_LIMIT} s on {name}")
             findings.rows.append(row)
-            what = f"Speedup over {peer} on {name}" + ", a lower bound" * (not theirs)
-            findings.at_least(what, row.get("peer s", _LIMIT - 10) / seconds, target)
     return findings

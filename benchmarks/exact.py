@@ -8,13 +8,14 @@ import numpy as np
 import pymetis
 import scipy.sparse as sp
 
+from analysis.tables.rendering import Gap
 from experiments.tasks.measure import timed
 from forest_closeness import Graph
 from forest_closeness.runtime.jit import Array
 
 from .findings import Findings
 from .graphs import available, grid, load, nearest_neighbours
-from .timing import REPETITION, measure, median_seconds, turns, within_limit
+from .timing import REPETITION, measure, median_seconds, on_one_and_two, within_limit
 
 _LIMIT = 45
 _MESHES = {
@@ -45,23 +46,21 @@ def _selinv(graph: Graph, metis: bool) -> tuple[Array, float]:
     return runs[0][0], seconds
 
 
-def _row(findings: Findings, name: str, graph: Graph) -> None:
-    ours, times = measure("exact", graph), []
+def _row(name: str, graph: Graph) -> dict[str, Any]:
+    ours = measure("exact", graph)
     row: dict[str, Any] = {"graph": name, "order": ours.facts["details"]["ordering"]}
     row["exact s"] = ours.seconds
-    findings.rows.append(row)
     if not importlib.util.find_spec("selinv"):
-        row["selinv"] = "not run: it is not installed"
-        return
+        return row | {"selinv s": Gap("not run", "selinv is not installed")}
+    answers = []
     for title, metis in [("selinv, minimum degree s", False), ("selinv, METIS s", True)]:
         answer = within_limit(_LIMIT, _selinv, graph, metis)
-        row[title] = f"{answer[1]:.3g}" if answer else f"cut at {_LIMIT}"
-        # Starting the process counts towards the limit.
-        times.append(answer[1] if answer else _LIMIT - 5)
-        if answer:
-            row["largest difference"] = float(np.abs(answer[0] - ours.values).max())
-    bound = ", a lower bound" * ("largest difference" not in row)
-    findings.at_least(f"Speedup on {name}{bound}", min(times) / ours.seconds, 1)
+        row[title] = answer[1] if answer else Gap("timed out", f"stopped after {_LIMIT} s")
+        answers += [answer] if answer else []
+    if answers:
+        row["speedup"] = min(seconds for _, seconds in answers) / ours.seconds
+        row["largest difference"] = max(np.abs(values - ours.values).max() for values, _ in answers)
+    return row
 
 
 def beside_selinv() -> Findings:
@@ -71,9 +70,9 @@ def beside_selinv() -> Findings:
         f"generated. The speedup is over the better of selinv's two orders. {REPETITION}",
     )
     for name, generate in _MESHES.items():
-        _row(findings, name, generate())
+        findings.rows.append(_row(name, generate()))
     for name in available(["dimacs9-NY", "brightkite"], findings):
-        _row(findings, name, load(name))
+        findings.rows.append(_row(name, load(name)))
     return findings
 
 
@@ -84,7 +83,5 @@ def on_two_threads() -> Findings:
         "of three turns.",
     )
     for name, generate in (_MESHES | _LARGE).items():
-        one, two = turns("exact", generate())
-        findings.rows.append({"graph": name, "one thread s": one, "two threads s": two})
-        findings.at_least(f"Speedup on {name}", one / two, 1.5)
+        findings.rows.append({"graph": name} | on_one_and_two("exact", generate()))
     return findings

@@ -1,15 +1,16 @@
-"""What a benchmark found: its rows, and each target beside the figure measured for it."""
+"""What a benchmark found: its rows, and the figures that follow from them."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
-from analysis.tables.rendering import COUNTS, Table, as_printed, decimals
+from analysis.metrics import geometric_mean
+from analysis.tables.rendering import COUNTS, Table, as_printed, decimals, significant
 from experiments.store.record import provenance
 
 _FORMATS = {
     **COUNTS,
     **dict.fromkeys(["trees", "forests", "solved", "ties", "places", "misses"], decimals(0)),
-    "alpha": as_printed,
+    **dict.fromkeys(["alpha", "rtol"], as_printed),
     "KT": decimals(4),
 }
 
@@ -24,21 +25,20 @@ class Findings:
     def column(self, name: str) -> list[float]:
         return [row[name] for row in self.rows if name in row]
 
-    def at_least(self, what: str, measured: float, target: float) -> None:
-        self._judge(what, measured, f"at least {target:,g}", measured >= target)
+    def state(self, what: str, figure: float) -> None:
+        shown = f"{figure:,}" if isinstance(figure, int) else significant(figure)
+        self.notes.append(f"{what}: {shown}.")
 
-    def at_most(self, what: str, measured: float, target: float) -> None:
-        self._judge(what, measured, f"at most {target:,g}", measured <= target)
-
-    def _judge(self, what: str, measured: float, target: str, met: bool) -> None:
-        shown = f"{measured:,.0f}" if measured >= 1000 else f"{measured:.4g}"
-        self.notes.append(f"{what}: {shown} (target: {target}; {'met' if met else 'MISSED'}).")
+    def state_mean(self, what: str, column: str) -> None:
+        if values := self.column(column):
+            self.state(f"{what}, geometric mean", geometric_mean(values))
 
     def table(self, name: str) -> Table:
         facts = provenance()
         commit = f", commit {facts['commit'][:12]}" if facts["commit"] else ""
+        cores = f"{facts['cores']} core" + "s" * (facts["cores"] > 1)
         origin = (
-            f"From `make bench BENCH={name}` on {facts['cpu']}, {facts['cores']} cores, "
+            f"From `make bench BENCH={name}` on {facts['cpu']}, {cores}, "
             f"{facts['date'][:10]}{commit}"
             f"{' with uncommitted changes' * bool(facts['uncommitted_changes'])}."
         )

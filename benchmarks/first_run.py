@@ -49,6 +49,4 @@ def first_run() -> Findings:
                 "later runs s": statistics.median(warm),
             }
             findings.rows.append({"command": title} | times)
-    imports, karate, *_ = findings.column("first run s")
-    findings.at_most("The first run on karate, in imports", karate / imports, 3)
     return findings

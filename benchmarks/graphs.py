@@ -18,6 +18,8 @@ from .findings import Findings
 FIVE = ("brightkite", "douban", "epinions", "usroads", "dimacs9-NY")
 # Graphs of the paper's Table 1.
 SIX = ("brightkite", "douban", "epinions", "slashdot", "petster-cat", "gowalla")
+# With a collaboration graph, a web graph and three road networks.
+EVERY = (*SIX, "com-dblp", "web-Stanford", "luxembourg", "usroads", "dimacs9-NY")
 
 
 def available(names: Iterable[str], findings: Findings) -> list[str]:

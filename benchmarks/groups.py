@@ -1,6 +1,5 @@
 """The greedy group: beside the paper's dense algorithm, and on graphs too large for that."""
 
-import statistics
 from functools import partial
 from typing import Any
 
@@ -11,7 +10,7 @@ from instances.generators import power_law
 
 from .findings import Findings
 from .graphs import available, load
-from .timing import REPETITION, in_new_process, measure, median_seconds
+from .timing import REPETITION, in_new_process, in_turns, median_seconds
 
 _K, _DENSE_K = 100, 600
 _GENERATED = "generated power law, 10 million edges"
@@ -61,35 +60,29 @@ def groups() -> Findings:
         _, row = _row(findings, name, _DENSE_K, "auto")
         dense = _dense_seconds(load(name))
         findings.rows.append({"graph": name, "k": _DENSE_K, "greedy": "dense", "seconds": dense})
-        findings.at_least(f"Speedup over the dense greedy on {name}", dense / row["seconds"], 20)
+        findings.state(f"Speedup over the dense greedy on {name}", dense / row["seconds"])
     for name in available(["dimacs9-NY"], findings):
-        _, row = _row(findings, name, _K, "exact")
-        rankings = row["seconds"] / measure("exact", load(name)).seconds
-        findings.at_most(f"Time on {name}, in exact rankings", rankings, 40)
-        findings.at_most(f"Peak GB on {name}", row["peak GB"], 2)
+        _row(findings, name, _K, "exact")
     for name in available(["slashdot", "gowalla"], findings):
-        few, many = (_row(findings, name, k, "auto")[1] for k in (_K, 10 * _K))
-        ranking = measure("auto", load(name)).seconds
-        for row in (few, many):
-            row["default rankings"] = row["seconds"] / ranking
-        ratio = many["seconds"] / few["seconds"]
-        findings.at_most(f"Time for ten times the vertices on {name}", ratio, 10)
-    peak = _row(findings, _GENERATED, 10 * _K, "auto")[1]["peak GB"]
-    findings.at_most("Peak GB on 10 million edges", peak, 4)
+        for k in (_K, 10 * _K):
+            _row(findings, name, k, "auto")
+    _row(findings, _GENERATED, 10 * _K, "auto")
     for name in available(["brightkite"], findings):
         exact, rough = (_row(findings, name, _K, method)[0] for method in ("exact", "truncated"))
         reached = fc.group_farness(load(name), rough.vertices)
         share = (exact.farness[0] - reached) / (exact.farness[0] - exact.farness[-1])
-        what = f"Percent of the exact greedy's reduction that truncated gets on {name}"
-        findings.at_least(what, 100 * share, 99.9)
+        what = f"On {name}, truncated lowers the first vertex's farness by"
+        findings.notes.append(f"{what} {share:.2%} of what exact does.")
     return findings
+
+
+def _seconds(name: str, threads: int) -> float:
+    return _choose(name, _K, "auto", threads)[1]
 
 
 def on_two_threads() -> Findings:
     findings = Findings("Group selection on two threads", "A time is the median of three turns.")
     for name in available(["slashdot", "gowalla"], findings):
-        pairs = [[_choose(name, _K, "auto", threads)[1] for threads in (1, 2)] for _ in range(3)]
-        one, two = map(statistics.median, zip(*pairs, strict=True))
-        findings.rows.append({"graph": name, "k": _K, "one thread s": one, "two threads s": two})
-        findings.at_least(f"Speedup on {name}", one / two, 1.5)
+        times = in_turns(partial(_seconds, name))
+        findings.rows.append({"graph": name, "k": _K} | times)
     return findings

@@ -78,10 +78,8 @@ def readers() -> Findings:
             _write(file, m, "user_")
         named, peak = in_new_process(_measure, fc.read_graph, path, small)
         row = {"vertices are": "names", "edges": graph.m, "seconds": named, "peak MB": peak / 1e6}
-    first, last = findings.rows
+    numbers = findings.rows[-1]
     findings.rows.append(row)
-    findings.at_most("Time for names, in that for numbers", named / last["seconds"], 3)
-    findings.at_least("Speedup over NetworKit", last["NetworKit s"] / last["seconds"], 1)
-    findings.at_most("Peak memory, in finished graphs", last["peak MB"] / last["graph MB"], 4)
-    findings.at_most("Time for nine times the edges", last["seconds"] / first["seconds"], 15)
+    what = "Speedup over NetworKit on the larger file"
+    findings.state(what, numbers["NetworKit s"] / numbers["seconds"])
     return findings

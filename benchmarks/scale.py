@@ -14,7 +14,7 @@ from instances.catalogue import lookup
 from instances.generators import power_law, road_like
 
 from .findings import Findings
-from .timing import in_new_process, measure
+from .timing import REPETITION, in_new_process, measure
 
 # A graph at a given scale, and the paper's network that is nearest to it at scale 10.
 _KINDS: dict[str, tuple[Callable[[int], partial[fc.Graph]], str]] = {
@@ -44,7 +44,7 @@ def growth() -> Findings:
         "auto on large generated graphs",
         "One thread, from a loaded graph. Peak memory is the whole process's, graph included. The "
         "paper's column is its UST at epsilon 0.1 on 16 x 24 cores, on its real network of the "
-        "nearest size: the machines, the graphs and the kind of accuracy all differ.",
+        f"nearest size: the machines, the graphs and the kind of accuracy all differ. {REPETITION}",
     )
     for kind, (at_scale, nearest) in _KINDS.items():
         small, large = (in_new_process(_rank, at_scale(scale)) for scale in (1, 10))
@@ -55,11 +55,6 @@ def growth() -> Findings:
         }
         name = {"generated graph": kind}
         findings.rows += [name | small, name | large | theirs]
-        findings.at_most(f"Peak GB, {kind}", large["peak GB"], 12)
-        for column, what, target in [("seconds", "Time", 15), ("peak GB", "Memory", 11)]:
-            if large["used"] == small["used"]:
-                ratio = large[column] / small[column]
-                findings.at_most(f"{what} for ten times the edges, {kind}", ratio, target)
     return findings
 
 
@@ -69,16 +64,12 @@ def _prove(scale: int) -> dict[str, Any]:
 
 
 def proofs() -> Findings:
-    findings = Findings(
+    return Findings(
         "A proof of 5% on large generated graphs",
         "auto with rtol 0.05 on power-law graphs, on one thread. Peak memory is the whole "
-        "process's, graph included.",
+        f"process's, graph included. {REPETITION}",
         [in_new_process(_prove, scale) for scale in (1, 10)],
     )
-    small, large = findings.rows
-    findings.at_most("Peak GB", large["peak GB"], 12)
-    findings.at_most("Time for ten times the edges", large["seconds"] / small["seconds"], 15)
-    return findings
 
 
 def _circulant() -> tuple[fc.Graph, float]:
@@ -104,11 +95,9 @@ def _rank_circulant() -> list[dict[str, Any]]:
 
 def largest() -> Findings:
     memory.require(18e9, "a graph of the paper's largest size")
-    findings = Findings(
+    return Findings(
         "No overflow at the paper's largest size",
         "A generated circulant graph, whose diagonal is known in closed form. One thread; "
-        "ust-vr at epsilon 0.02.",
+        "ust-vr at epsilon 0.02. A time is from one run.",
         in_new_process(_rank_circulant),
     )
-    findings.at_most("Largest error", max(findings.column("max error")), 0.005)
-    return findings

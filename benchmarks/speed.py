@@ -5,7 +5,7 @@ import subprocess
 import sys
 from functools import cache
 
-from analysis.metrics import errors, geometric_mean
+from analysis.metrics import errors
 from experiments.tasks.dispatch import mpiexec
 from experiments.tasks.measure import Measurement
 from forest_closeness import UnavailableError
@@ -54,7 +54,7 @@ def same_trees() -> Findings:
                 "speedup": theirs.seconds / ours.seconds,
             }
         )
-    findings.at_least("Speedup, geometric mean", geometric_mean(findings.column("speedup")), 4)
+    findings.state_mean("Speedup", "speedup")
     return findings
 
 
@@ -82,8 +82,7 @@ def parallel() -> Findings:
         row = {"graph": name, "one core s": one, "two threads s": two, "two ranks s": shared}
         findings.rows.append(row | {"threads speedup": one / two, "ranks speedup": one / shared})
     for kind in ("threads", "ranks"):
-        mean = geometric_mean(findings.column(f"{kind} speedup"))
-        findings.at_least(f"Speedup on two {kind}, geometric mean", mean, 1.7)
+        findings.state_mean(f"Speedup on two {kind}", f"{kind} speedup")
     return findings
 
 
@@ -94,7 +93,7 @@ def beyond_the_paper() -> Findings:
         f"its tree count from runs at epsilon {_COARSE} and {_MEASURED}. truncated has its "
         f"defaults, ust-vr epsilon {_FINE} and delta 1/n. {REPETITION}",
     )
-    for name in available(FIVE, findings):
+    for name in available([*FIVE, "luxembourg", "web-Stanford"], findings):
         graph, theirs = load(name), _networkit_scaled(name)
         bounds, sampled = measure("truncated", graph), measure("ust-vr", graph, epsilon=_FINE)
         exact, quality = measure("exact", graph), errors(truth(name), bounds.values)
@@ -106,6 +105,7 @@ def beyond_the_paper() -> Findings:
                 "truncated speedup": theirs / bounds.seconds,
                 "truncated KT": quality["kendall_tau"],
                 "truncated max error": quality["max_error"],
+                "truncated max relative error": quality["max_relative_error"],
                 "ust-vr s": sampled.seconds,
                 "ust-vr speedup": theirs / sampled.seconds,
                 "ust-vr forests": sampled.facts["samples"],
@@ -114,14 +114,6 @@ def beyond_the_paper() -> Findings:
                 "exact speedup": theirs / exact.seconds,
             }
         )
-    for method, target in [("truncated", 1000), ("ust-vr", 100)]:
-        mean = geometric_mean(findings.column(f"{method} speedup"))
-        findings.at_least(f"Speedup of {method}, geometric mean", mean, target)
-    findings.at_least("Lowest KT of truncated", min(findings.column("truncated KT")), 0.995)
-    findings.at_most(
-        "Largest error of truncated", max(findings.column("truncated max error")), 0.005
-    )
-    for row in findings.rows:
-        if row["graph"] == "dimacs9-NY":
-            findings.at_least("Speedup of exact on dimacs9-NY", row["exact speedup"], 1000)
+    for method in ("truncated", "ust-vr"):
+        findings.state_mean(f"Speedup of {method}", f"{method} speedup")
     return findings

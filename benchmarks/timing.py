@@ -52,14 +52,15 @@ def within_limit(seconds: float, function: Callable[..., _T], *arguments: Any) -
             return None
 
 
-def turns(method: str, graph: Graph, **parameters: Any) -> tuple[float, float]:
+def in_turns(seconds_on: Callable[[int], float]) -> dict[str, float]:
     """The median seconds on one thread and on two. They take turns, since speed drifts."""
-    pairs = [
-        [measure_once(method, graph, threads=threads, **parameters).seconds for threads in (1, 2)]
-        for _ in range(3)
-    ]
+    pairs = [(seconds_on(1), seconds_on(2)) for _ in range(3)]
     one, two = map(statistics.median, zip(*pairs, strict=True))
-    return one, two
+    return {"one thread s": one, "two threads s": two, "speedup": one / two}
+
+
+def on_one_and_two(method: str, graph: Graph) -> dict[str, float]:
+    return in_turns(lambda threads: measure_once(method, graph, threads=threads).seconds)
 
 
 def in_new_process(function: Callable[..., _T], *arguments: Any) -> _T:
