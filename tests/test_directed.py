@@ -88,6 +88,16 @@ def test_auto_proves_as_much_as_its_patience_allows(no_exact, monkeypatch):
     assert not result.top.certified
 
 
+def test_exact_may_take_as_long_as_the_last_resort_would(not_small, monkeypatch):
+    budgets = []
+    monkeypatch.setattr(costs, "exact_plan", lambda _, budget: budgets.append(budget))
+    monkeypatch.setattr(
+        "forest_closeness.methods.auto._sampling_seconds", lambda _, own: 1e5 if own.rtol else 900
+    )
+    result = fc.closeness(oracle.random_arcs(1, n=20)[0])
+    assert budgets == [900] and (result.accuracy.epsilon, result.accuracy.rtol) == (0.1, None)
+
+
 def test_column_sums_that_the_iteration_cannot_find_are_exact(monkeypatch):
     monkeypatch.setattr(directed, "_CYCLES", 0)
     graph, adjacency = oracle.random_arcs(3, n=20)

@@ -84,8 +84,8 @@ def _directed(graph: Graph, parameters: Parameters) -> Estimate:
         asked.append(replace(parameters, epsilon=DEFAULT_EPSILON))
     condensed = Condensed(graph)
     times = [_sampling_seconds(graph, asked[0])]
-    # The forests grow as 1 / rtol^2.
-    times += [times[0] * (DEFAULT_RTOL / (own.rtol or 1)) ** 2 for own in asked[1:]]
+    # The forests grow as 1 / rtol^2. The epsilon is the last resort, whatever it takes.
+    times += [times[0] * (DEFAULT_RTOL / own.rtol) ** 2 for own in asked[1:] if own.rtol]
     at = next((i for i, seconds in enumerate(times) if seconds <= costs.PATIENCE_SECONDS), -1)
     budget = times[0] if len(asked) == 1 else min(times[0], costs.PATIENCE_SECONDS)
     if at < 0 and len(asked) > 1:
