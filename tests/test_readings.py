@@ -152,3 +152,9 @@ def test_what_cannot_be_told_is_refused_with_advice(read, content, options, advi
 def test_a_labelled_matrix_with_a_flaw_is_refused(read, content, cause):
     with pytest.raises(fc.InputError, match=cause):
         read(content, "graph.csv")
+
+
+@pytest.mark.parametrize(("header", "mentioned"), [("t,i,j", 0), ("i,j,time", 0), ("i,j,calls", 1)])
+def test_a_time_is_not_offered_as_the_weight(read, either_scanner, header, mentioned):
+    notes = read(f"{header} / 20,1,2 / 40,1,3").notes
+    assert sum("--weighted would use it" in note for note in notes) == mentioned

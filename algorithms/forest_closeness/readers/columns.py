@@ -150,7 +150,8 @@ def _weight(
             raise InputError(
                 f"no column is called weight; name it, from {names}, as W in --columns S,T,W"
             )
-        return (fitting or numeric or spare)[0]
+        # A time is no weight, so the weight's column then lies beyond the table.
+        return len(keys) if numeric and not fitting else (fitting or spare)[0]
     if request.weighted and are_times(values(rows, spare[0])):
         request.warn(f"column {spare[0] + 1} looks like a time, but was read as the weight")
     return spare[0]
