@@ -5,7 +5,7 @@ import pandas as pd
 from instances.catalogue import catalogue
 
 from .. import labels, metrics
-from .rendering import COUNTS, Gap, Table, as_printed, decimals
+from .rendering import COUNTS, Gap, Table, as_printed, decimals, significant
 
 NAMES = ("beyond-the-paper", "instances", "runs")
 _FORMATS = {"eps": as_printed, "tol": as_printed, "KT": decimals(4), "MB": decimals(0), **COUNTS}
@@ -60,4 +60,8 @@ def all_runs(runs: pd.DataFrame) -> Table:
     marked = runs.assign(status=runs["status"].mask(runs["older"], "ok, from older code"))
     rows = marked[[*columns, *metrics.MEASURES, "commit"]].to_dict("records")
     formats = _FORMATS | dict.fromkeys(["seed", "samples"], decimals(0)) | {"alpha": as_printed}
-    return Table("runs", "All runs", "One row for each run.", rows, formats)
+    total = (
+        f"{runs['seconds'].count()} runs have a time. These add up to "
+        f"{significant(runs['seconds'].sum() / 60)} minutes, without starting, loading and warm-up."
+    )
+    return Table("runs", "All runs", "One row for each run.", rows, formats, [total])
