@@ -1,7 +1,4 @@
-"""Comparing a method of one's own, as the README describes it."""
-
-import re
-import subprocess
+"""Comparing a method of one's own."""
 
 import pytest
 
@@ -28,17 +25,23 @@ def write_swept(suite):
     suite.write("algorithms/variants/_helper.py", "def shifted(x, d):\n    return x - 0.1 / d\n")
 
 
-def test_the_readmes_steps_work_and_reuse_the_baselines(suite):
+def test_the_worked_example_is_compared_with_the_stored_baselines(suite):
     suite.tiny(*BASELINES, eps=[0.01, 0.5])
     suite.make("reproduce", "PROFILE=tiny")
-    baselines, readme = suite.results(), (ROOT / "README.md").read_text()
-    subprocess.run(re.search(r"^ *(sed .*)", readme, re.M)[1], shell=True, cwd=suite.folder)
-    sweep = re.search(r'make compare VARIANT=mine .*SWEEP="(.*)"', readme)[1]
-    output = suite.make("compare", "VARIANT=mine", f"SWEEP={sweep} eps=0.1", "REPETITIONS=1")
+    baselines = suite.results()
+    output = suite.make(
+        "compare", "VARIANT=neighbour", "SWEEP=effort=0.5,1 eps=0.1", "REPETITIONS=1"
+    )
     assert "breaks it in 0" in output and "as fast as UST at equal error" in output
     assert baselines.items() < suite.results().items()
     found = suite.table("variants")
     assert found["options"].nunique() == len(found) > 1 and found["speedup over UST"].notna().all()
+
+
+def test_renaming_the_worked_example_changes_only_its_name():
+    lines = (ROOT / "algorithms/variants/neighbour.py").read_text().splitlines()
+    named = [line.partition("(")[0] for line in lines if "neighbour" in line]
+    assert named == ["@fc.register", "def neighbour"]
 
 
 def test_each_setting_is_its_own_run_and_there_is_no_epsilon_unless_it_is_used(suite):

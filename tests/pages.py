@@ -1,0 +1,26 @@
+"""The README and the docs, taken apart."""
+
+import re
+
+from conftest import ROOT
+
+PAGES = ["README.md", *sorted(f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md"))]
+_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.M | re.S)
+
+
+def blocks(page):
+    """The language and the text of each fenced block."""
+    return _BLOCK.findall((ROOT / page).read_text(encoding="utf-8"))
+
+
+def prose(page):
+    return _BLOCK.sub("", (ROOT / page).read_text(encoding="utf-8"))
+
+
+def links(page, text):
+    """The file and the anchor of each link within the project."""
+    found = re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", text)
+    return [
+        (((ROOT / page).parent / name if name else ROOT / page).resolve(), anchor)
+        for name, anchor in found
+    ]
