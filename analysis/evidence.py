@@ -194,9 +194,17 @@ def classifies(accuracy: pd.DataFrame, allowance: float, runs: pd.DataFrame) -> 
 
 
 def stronger_jlt(runs: pd.DataFrame) -> str | None:
-    """Not a claim of the paper: what is left of UST's lead against JLT with sign vectors."""
-    signs = _best(runs, [f"{name}-signs" for name in JLT])
-    if not (pairs := _paired(_best(metrics.within_the_papers_grid(runs), ["ust"]), signs)):
+    """Not a claim of the paper: what is left of UST's lead against JLT with sign vectors.
+
+    Both are at the paper's finest epsilon. A best run is the fastest of those that tie to two
+    decimals, which could decide so close a race.
+    """
+    sides = [(["ust"], published.UST_EPSILON), ([f"{n}-signs" for n in JLT], published.JLT_EPSILON)]
+    ours, signs = (
+        {g: own.sort_values("kendall_tau").iloc[-1] for g, own in _at(runs, *side).items()}
+        for side in sides
+    )
+    if not (pairs := _paired(ours, signs)):
         return None
     taus = {g: (jlt["kendall_tau"], ust["kendall_tau"]) for g, (ust, jlt) in pairs.items()}
     ahead = sum(jlt > ust for jlt, ust in taus.values())

@@ -57,8 +57,10 @@ def ranking(runs: pd.DataFrame) -> Table:
         row |= _best(own[own["method"] == "ust"], "UST")
         row |= {"JLT": None if jlt is None else labels.name(jlt["method"])}
         row |= _best(rivals, "JLT")
+        # A run that is still due may turn out to be the best, and take far longer.
+        due = (own[own["method"].isin(["ust", *metrics.JLT])]["status"] == "pending").any()
         row["JLT s / UST s"] = (
-            None if ust is None or jlt is None else jlt["seconds"] / ust["seconds"]
+            None if due or ust is None or jlt is None else jlt["seconds"] / ust["seconds"]
         )
         row |= _best(own[own["method"] == "networkit"], "NetworKit")
         names = ["paper UST s", "paper JLT s", "paper UST KT", "paper JLT KT"]
