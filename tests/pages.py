@@ -1,6 +1,7 @@
 """The README and the docs, taken apart."""
 
 import re
+import subprocess
 
 from conftest import ROOT
 
@@ -24,3 +25,15 @@ def links(page, text):
         (((ROOT / page).parent / name if name else ROOT / page).resolve(), anchor)
         for name, anchor in found
     ]
+
+
+def copy_measurements(folder):
+    """plots/ as git has it, since a user's own runs overwrite it. False outside a clone."""
+    if not (ROOT / ".git").exists():
+        return False
+    names = subprocess.check_output(["git", "ls-files", "plots"], cwd=ROOT, text=True).split()
+    if names:
+        subprocess.run(
+            ["git", "checkout-index", f"--prefix={folder}/", *names], cwd=ROOT, check=True
+        )
+    return bool(names)

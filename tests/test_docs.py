@@ -16,6 +16,7 @@ from conftest import ROOT, Suite
 NOT_RUN = r"make (reproduce|test|bench)\b|\S*pip install |apt-get install "
 # Whether these appear depends on the compilation cache and on the machine's load.
 WHILE_WAITING = re.compile(r"^.*(compiling for this machine.*|: \d+% after \d+ s)\n", re.M)
+ON_MEASUREMENTS = ("docs/benchmarks.md", "docs/paper.md")
 DECIMAL = re.compile(r"(?<![\d.])\d+\.\d+(?![\d.])")
 
 
@@ -40,6 +41,7 @@ class Checker(doctest.OutputChecker):
 def checkout(tmp_path_factory):
     suite = Suite(tmp_path_factory.mktemp("docs"))
     suite.copy("examples")
+    pages.copy_measurements(suite.folder)
     return suite.folder
 
 
@@ -56,6 +58,8 @@ def run(command, folder):
 
 @pytest.mark.parametrize("page", pages.PAGES)
 def test_the_examples_print_what_they_show(page, checkout, monkeypatch):
+    if page in ON_MEASUREMENTS and not (checkout / "plots" / "paper").exists():
+        pytest.skip("only a clone has the committed measurements")
     monkeypatch.chdir(checkout)
     for language, text in pages.blocks(page):
         if language in ("python", "yaml"):
@@ -87,6 +91,12 @@ def test_the_examples_print_what_they_show(page, checkout, monkeypatch):
 )
 def test_a_wrong_output_is_noticed(shown, printed, matches):
     assert shows(shown, printed) == matches
+
+
+@pytest.mark.parametrize("page", pages.PAGES)
+def test_a_page_shows_an_example_before_its_first_section(page):
+    opening = (ROOT / page).read_text(encoding="utf-8").partition("\n## ")[0]
+    assert "```console" in opening or "```pycon" in opening
 
 
 @pytest.mark.parametrize("page", [*pages.PAGES, "CONTRIBUTING.md"])

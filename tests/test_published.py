@@ -1,0 +1,68 @@
+"""A figure in the README or the docs is in the committed table that it links to."""
+
+import re
+
+import pytest
+
+import pages
+from analysis import dataset
+from conftest import ROOT
+
+# Small whole numbers are counts and settings, unless they have a unit.
+FIGURE = re.compile(r"(?<![\w.,])(?:\d+(?:[.,]\d+)+|\d+(?=x\b| s\b| GB| minutes))")
+NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
+MEASURED = re.compile(r"\dx\b|\d\.\d+ (s|GB)\b|tau of \d")
+
+
+@pytest.fixture(scope="module")
+def plots(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("published")
+    if not pages.copy_measurements(folder):
+        pytest.skip("only a clone has the committed measurements")
+    return folder / "plots"
+
+
+def passages(page):
+    """Paragraphs and items of lists. A table goes with the paragraph before it."""
+    return re.split(r"\n\n(?!\|)|\n(?=- )", pages.prose(page))
+
+
+def unsupported(passage, tables):
+    """A row of a table must be part of one row there."""
+    lines, found = passage.splitlines(), set(NUMBER.findall(tables))
+    faults = [figure for figure in FIGURE.findall(passage) if figure not in found]
+    rows = [line.split("|") for line in tables.splitlines()]
+    for line in filter(FIGURE.search, lines):
+        cells = line.split("|")
+        if line.startswith("|") and not any(set(cells) <= set(row) for row in rows):
+            faults.append(line)
+    return faults
+
+
+@pytest.mark.parametrize("page", pages.PAGES)
+def test_each_figure_is_in_a_table_that_its_passage_links_to(page, plots):
+    for passage in passages(page):
+        linked = [path for path, _ in pages.links(page, passage) if path.suffix == ".md"]
+        names = [
+            path.relative_to(ROOT / "plots") for path in linked if ROOT / "plots" in path.parents
+        ]
+        if names or MEASURED.search(passage):
+            assert not unsupported(passage, "".join((plots / n).read_text() for n in names)), (
+                passage
+            )
+
+
+def test_a_figure_from_nowhere_or_from_another_row_is_noticed():
+    table = "| a | 1.25 | 396 |\n| b | 0.5 | 12 |\n"
+    assert not unsupported("It is 396x as fast, in 1.25 s.\n| b | 0.5 |", table)
+    assert unsupported("It is 39x as fast, in 1.2 s.", table) == ["39", "1.2"]
+    assert unsupported("| a | 0.5 |", table) == ["| a | 0.5 |"]
+
+
+def test_all_tables_come_from_one_commit_and_one_processor(plots):
+    rows = [row for row in dataset.load(plots / "paper").rows if row["status"] == "ok"]
+    origins = {(row["machine"].rsplit(", ", 2)[0], row["commit"]) for row in rows}
+    for table in (plots / "benchmarks").glob("*.md"):
+        origin = re.search(r"` on (.*), \d+ cores?, [\d-]+, commit (\w+)\.", table.read_text())
+        origins.add(origin.groups())
+    assert len(origins) == 1 and not any(row["older"] for row in rows)
