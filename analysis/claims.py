@@ -40,7 +40,8 @@ def table(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Table:
         "the authors' code (NetworKit) and with ours. Theirs has no MPI, so those claims are "
         "judged with ours only. JLT is the paper's, as inferred from its Kendall taus."
     )
-    notes = filter(None, [evidence.stronger_jlt(runs[runs["role"] == "paper's"])])
+    papers = runs[runs["role"] == "paper's"]
+    notes = filter(None, [evidence.unsteady_networkit(papers), evidence.stronger_jlt(papers)])
     return Table("claims", "Claims", caption, rows, notes=list(notes))
 
 

@@ -14,6 +14,8 @@ from .tables.rendering import significant
 # "A moderate number of labelled vertices": the group sizes of the paper's Table 3.
 _MODERATE = (200, 600)
 _TAU_WITHIN = 0.01
+# A run this much slower than another at the same work was disturbed.
+_UNSTEADY = 1.5
 Pairs = dict[str, tuple[pd.Series, pd.Series]]
 
 
@@ -40,6 +42,16 @@ def _at(runs: pd.DataFrame, methods: list[str], epsilon: float) -> dict[str, pd.
     done = metrics.sequential(runs).dropna(subset="max_error")
     chosen = done[done["method"].isin(methods) & (done["eps"] == epsilon)]
     return {graph: chosen[chosen["graph"] == graph] for graph in metrics.graphs_of(chosen)}
+
+
+def _winner_at(
+    runs: pd.DataFrame, methods: list[str], epsilon: float, measure: str
+) -> dict[str, pd.Series]:
+    """Each graph's run at this epsilon with the highest tau, or the lowest other measure."""
+    return {
+        graph: own.sort_values(measure, ascending=measure != "kendall_tau").iloc[0]
+        for graph, own in _at(runs, methods, epsilon).items()
+    }
 
 
 def _best(runs: pd.DataFrame, methods: list[str]) -> dict[str, pd.Series]:
@@ -121,10 +133,9 @@ def _table_size(kind: str) -> int:
 
 def lower_max_error(runs: pd.DataFrame) -> Finding | None:
     """The claim is about the maximum over all graphs, and JLT's may lie on one that did not run."""
-    rivals = _at(runs, JLT, published.JLT_EPSILON)
     pairs = _paired(
-        {graph: own.iloc[0] for graph, own in _at(runs, ["ust"], published.COARSE_EPSILON).items()},
-        {graph: own.sort_values("max_error").iloc[0] for graph, own in rivals.items()},
+        _winner_at(runs, ["ust"], published.COARSE_EPSILON, "max_error"),
+        _winner_at(runs, JLT, published.JLT_EPSILON, "max_error"),
     )
     if not pairs:
         return None
@@ -138,9 +149,9 @@ def lower_max_error(runs: pd.DataFrame) -> Finding | None:
 
 
 def coarse_speedup(method: str, runs: pd.DataFrame) -> Finding | None:
-    sides = [(method, published.COARSE_EPSILON), ("jlt-julia", published.JLT_EPSILON)]
     pairs = _paired(
-        *({g: own.iloc[0] for g, own in _at(runs, [name], eps).items()} for name, eps in sides)
+        _winner_at(runs, [method], published.COARSE_EPSILON, "seconds"),
+        _winner_at(runs, ["jlt-julia"], published.JLT_EPSILON, "seconds"),
     )
     if not pairs:
         return None
@@ -199,12 +210,11 @@ def stronger_jlt(runs: pd.DataFrame) -> str | None:
     Both are at the paper's finest epsilon. A best run is the fastest of those that tie to two
     decimals, which could decide so close a race.
     """
-    sides = [(["ust"], published.UST_EPSILON), ([f"{n}-signs" for n in JLT], published.JLT_EPSILON)]
-    ours, signs = (
-        {g: own.sort_values("kendall_tau").iloc[-1] for g, own in _at(runs, *side).items()}
-        for side in sides
+    pairs = _paired(
+        _winner_at(runs, ["ust"], published.UST_EPSILON, "kendall_tau"),
+        _winner_at(runs, [f"{name}-signs" for name in JLT], published.JLT_EPSILON, "kendall_tau"),
     )
-    if not (pairs := _paired(ours, signs)):
+    if not pairs:
         return None
     taus = {g: (jlt["kendall_tau"], ust["kendall_tau"]) for g, (ust, jlt) in pairs.items()}
     ahead = sum(jlt > ust for jlt, ust in taus.values())
@@ -212,4 +222,29 @@ def stronger_jlt(runs: pd.DataFrame) -> str | None:
         f"Beyond the paper: with sign vectors in place of Gaussians, JLT ranks better than UST on "
         f"{ahead} of {len(taus)} graphs{' (from older code)' * _older(_both(pairs))}: "
         + _listed({g: f"{jlt:.3f} against {ust:.3f}" for g, (jlt, ust) in taus.items()})
+    )
+
+
+def unsteady_networkit(runs: pd.DataFrame) -> str | None:
+    """How far a busy machine may have moved the verdicts on the speed of the authors' code.
+
+    A tree is the same work at any epsilon. The set-up weighs more in a coarser run, so it cannot
+    be why that run is quicker for each tree.
+    """
+    pairs = _against_jlt(runs, "networkit")
+    own = metrics.sequential(runs[runs["method"] == "networkit"])
+    slowdowns = {}
+    for graph, (best, _) in pairs.items():
+        coarser = own[(own["graph"] == graph) & (own["eps"] >= best["eps"])]
+        quickest = (coarser["seconds"] / coarser["samples"]).min()
+        slowdowns[graph] = best["seconds"] / best["samples"] / quickest
+    if not any(slowdown > _UNSTEADY for slowdown in slowdowns.values()):
+        return None
+    worst = max(slowdowns, key=slowdowns.__getitem__)
+    steady = {graph: ratio * slowdowns[graph] for graph, ratio in _speedups(pairs).items()}
+    return (
+        f"NetworKit's times are unsteady: on {worst}, its best run took "
+        f"{significant(slowdowns[worst])}x as long for each tree as a coarser one. At its quickest "
+        f"for each tree, it would be {significant(geometric_mean(steady.values()))}x as fast as "
+        "JLT (geometric mean): " + _listed({g: f"{significant(x)}x" for g, x in steady.items()})
     )

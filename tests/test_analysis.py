@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import made_up
-from analysis import dataset, metrics, report
+from analysis import dataset, labels, metrics, report
 from analysis.tables import beyond, comparison, reproduced
 from analysis.tables.rendering import Bound, Gap, Table, header
 from experiments.store.record import cpu_name
@@ -87,6 +87,16 @@ def test_table_1_has_the_best_runs_of_the_papers_own_methods():
     assert column(table, "JLT s / UST s") == [4, 16] and column(table, "NetworKit s") == [80, 320]
     theirs = [table.rows[1][f"paper {name}"] for name in ("UST s", "JLT s", "UST KT", "JLT KT")]
     assert theirs == [80.8, 370.9, 0.71, 0.61]
+
+
+@pytest.mark.parametrize(
+    ("method", "speedups"), [("ust", [4, None]), ("jlt-cpp", [4, None]), ("networkit", [4, 16])]
+)
+def test_table_1_has_no_speedup_while_a_run_of_either_side_is_due(method, speedups):
+    due = row(method, "douban", np.nan, np.nan, np.nan, eps=0.2, status="pending", reason="due")
+    table = reproduced.ranking(data(*PAPER.rows, due).runs())
+    assert column(table, "JLT s / UST s") == speedups
+    assert table.notes == [f"Pending: {labels.name(method)}: due."]
 
 
 def test_the_papers_values_stand_beside_no_other_alpha():

@@ -108,6 +108,32 @@ def test_only_the_papers_own_setting_decides(found):
     assert {r["verdict"] for r in claims.table(found.runs(), found.accuracy()).rows} == {"not run"}
 
 
+@pytest.mark.parametrize("coarse_seconds", [5, 15])
+def test_a_disturbed_networkit_run_is_noted_with_what_it_may_have_cost(coarse_seconds):
+    rows = [r | {"samples": 400} for r in PAPER.rows if "signs" not in r["method"]]
+    rows += [row("networkit", BRIGHTKITE, coarse_seconds, eps=0.1, samples=100)]
+    rows += [row("networkit", "douban", 100, tau=0.6, eps=0.1, samples=100)]
+    found = data(*rows)
+    notes = claims.table(found.runs(), found.accuracy()).notes
+    assert len(notes) == (coarse_seconds == 5)
+    for note in notes:
+        assert f"on {BRIGHTKITE}, its best run took 4.00x as long" in note
+        assert note.endswith(
+            f"1.00x as fast as JLT (geometric mean): {BRIGHTKITE} 2.00x; douban 0.500x."
+        )
+    assert "douban 0.500x" in judged(found, "authors'", "complex", "faster")[1]
+
+
+def test_the_stronger_jlt_is_its_better_implementation_against_ust_at_the_finest_epsilon():
+    # The coarser UST ties to two decimals and is faster, so it is the best run of Table 1.
+    rows = [row("ust", "douban", 10, tau=0.714, eps=0.05)]
+    rows += [row("ust", "douban", 1, tau=0.706, eps=0.1)]
+    rows += [row("jlt-julia-signs", "douban", tau=0.701, eps=0.1)]
+    rows += [row("jlt-cpp-signs", "douban", tau=0.71, eps=0.1)]
+    (note,) = claims.table(data(*rows).runs(), PAPER.accuracy()).notes
+    assert note.endswith("better than UST on 0 of 1 graphs: douban 0.710 against 0.714.")
+
+
 def test_the_stronger_jlt_is_a_note_and_older_code_is_marked():
     (note,) = claims.table(PAPER.runs(), PAPER.accuracy()).notes
     assert "better than UST on 1 of 2 graphs" in note and "douban 0.746 against 0.710" in note
