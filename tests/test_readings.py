@@ -154,7 +154,32 @@ def test_a_labelled_matrix_with_a_flaw_is_refused(read, content, cause):
         read(content, "graph.csv")
 
 
-@pytest.mark.parametrize(("header", "mentioned"), [("t,i,j", 0), ("i,j,time", 0), ("i,j,calls", 1)])
-def test_a_time_is_not_offered_as_the_weight(read, either_scanner, header, mentioned):
-    notes = read(f"{header} / 20,1,2 / 40,1,3").notes
-    assert sum("--weighted would use it" in note for note in notes) == mentioned
+@pytest.mark.parametrize(
+    ("content", "offered"),
+    [
+        ("i,j,calls / 1,2,20 / 1,3,40", True),
+        ("i,j,kind,calls,time / 1,2,kin,20,7 / 1,3,work,40,8", True),
+        ("1 2 20 / 1 3 40", True),
+        ("t,i,j / 20,1,2 / 40,1,3", False),
+        ("i,j,time / 1,2,20 / 1,3,40", False),
+        ("i,j,calls,texts / 1,2,20,5 / 1,3,40,6", False),
+        ("i,j,kind / 1,2,kin / 1,3,work", False),
+        ("1 2 kin / 1 3 work", False),
+    ],
+)
+def test_weighted_is_offered_just_where_it_works(read, either_scanner, content, offered):
+    assert sum("--weighted would use it" in note for note in read(content).notes) == offered
+    if offered:
+        assert sorted(read(content, weighted=True).strengths()) == [20, 40, 60]
+    else:
+        with pytest.raises(fc.InputError):
+            read(content, weighted=True)
+
+
+def test_several_candidates_for_the_weight_are_named(read):
+    (note,) = [n for n in read("i,j,calls,texts / 1,2,20,5 / 1,3,40,6").notes if "weight" in n]
+    assert "not used" in note and "from 'calls', 'texts', as W in --columns" in note
+
+
+def test_a_row_of_names_may_leave_out_its_time(read):
+    assert read("source target time / a b 20 / b c / c d 40").m == 3

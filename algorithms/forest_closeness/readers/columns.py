@@ -139,19 +139,24 @@ def _doubt_first_column(
 def _weight(
     header: list[str] | None, keys: list[str], spare: list[int], rows: Rows, request: Request
 ) -> int:
+    """A column beyond the table, where weights are not asked for and none could serve."""
     for name in headers.WEIGHTS:
         if found := [column for column in spare if keys[column] == name]:
             return found[0]
-    if header:
-        numeric = [column for column in spare if is_numeric(rows, column)]
+    numeric = [column for column in spare if is_numeric(rows, column)]
+    if header and numeric:
         fitting = [column for column in numeric if not headers.TIME.fullmatch(keys[column])]
-        if request.weighted and numeric and len(fitting) != 1:
-            names = ", ".join(describe(column, header) for column in numeric)
-            raise InputError(
-                f"no column is called weight; name it, from {names}, as W in --columns S,T,W"
-            )
-        # A time is no weight, so the weight's column then lies beyond the table.
-        return len(keys) if numeric and not fitting else (fitting or spare)[0]
-    if request.weighted and are_times(values(rows, spare[0])):
+        if len(fitting) == 1:
+            return fitting[0]
+        names = ", ".join(describe(column, header) for column in numeric)
+        advice = f"no column is called weight; name it, from {names}, as W in --columns S,T,W"
+        if request.weighted:
+            raise InputError(advice)
+        if fitting:
+            request.notes.append(f"weights are not used: {advice}, or with weight= in Python")
+        return len(keys)
+    if not request.weighted:
+        return spare[0] if any(map(NUMBER.fullmatch, values(rows, spare[0]))) else len(keys)
+    if are_times(values(rows, spare[0])):
         request.warn(f"column {spare[0] + 1} looks like a time, but was read as the weight")
     return spare[0]

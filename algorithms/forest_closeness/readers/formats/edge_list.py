@@ -83,7 +83,7 @@ def _layout(sample: Sample, request: Request) -> tuple[Layout, int]:
     request.columns_read = "columns " + ", ".join(describe(column, header) for column in used)
 
     named = not all(has_ids(row[source : source + 1] + row[target : target + 1]) for row in rows)
-    words_beside = width == 3 and named and not is_numeric(rows, weight)
+    words_beside = width == 3 and named and not is_numeric(rows, 2)
     fewest, most = 2, widest
     if sample.separator is None and (width > 3 or words_beside) and not request.columns:
         fewest = width
