@@ -32,7 +32,17 @@ def profile_summary(data: Dataset) -> str:
         hidden = ("vertices", "edges", "JLT", "paper UST s", "paper JLT s")
         shown = [column for column in main.columns if column not in hidden]
         lines += ["", main.title, main.text([c for c in shown if not c.endswith(" eps")])]
+        lines += _epsilons(main)
     return "\n".join(lines)
+
+
+def _epsilons(table: Table) -> list[str]:
+    """Their columns do not fit on a terminal, but times at unlike epsilons do not compare."""
+    parts = []
+    for column in (name for name in table.columns if name.endswith(" eps")):
+        if used := sorted({row[column] for row in table.rows} - {None}):
+            parts.append(column.removesuffix("eps") + " or ".join(f"{eps:g}" for eps in used))
+    return [f"Each method's best run, at epsilon: {', '.join(parts)}."] if parts else []
 
 
 def comparison_summary(data: Dataset, variant: str) -> str:

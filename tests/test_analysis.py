@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import made_up
-from analysis import dataset, labels, metrics, report
+from analysis import dataset, labels, metrics, report, summary
 from analysis.tables import beyond, comparison, reproduced
 from analysis.tables.rendering import Bound, Gap, Table, header
 from experiments.store.record import cpu_name
@@ -97,6 +97,13 @@ def test_table_1_has_no_speedup_while_a_run_of_either_side_is_due(method, speedu
     table = reproduced.ranking(data(*PAPER.rows, due).runs())
     assert column(table, "JLT s / UST s") == speedups
     assert table.notes == [f"Pending: {labels.name(method)}: due."]
+
+
+def test_the_printed_table_1_says_at_which_epsilons_its_times_are():
+    rows = [row("ust", BRIGHTKITE, eps=0.05), row("ust", "douban", eps=0.1)]
+    rows += [row("networkit", "douban", eps=0.2), row("truth", "douban"), row("truth", BRIGHTKITE)]
+    printed = summary.profile_summary(data(*rows))
+    assert printed.endswith("at epsilon: UST 0.05 or 0.1, NetworKit 0.2.")
 
 
 def test_the_papers_values_stand_beside_no_other_alpha():
