@@ -139,12 +139,11 @@ def _doubt_first_column(
 def _weight(
     header: list[str] | None, keys: list[str], spare: list[int], rows: Rows, request: Request
 ) -> int:
-    """A column beyond the table, where weights are not asked for and none could serve."""
+    """The weight's column. It lies beyond the table if none is asked for and none could serve."""
     for name in headers.WEIGHTS:
         if found := [column for column in spare if keys[column] == name]:
             return found[0]
-    numeric = [column for column in spare if is_numeric(rows, column)]
-    if header and numeric:
+    if header and (numeric := [column for column in spare if is_numeric(rows, column)]):
         fitting = [column for column in numeric if not headers.TIME.fullmatch(keys[column])]
         if len(fitting) == 1:
             return fitting[0]
