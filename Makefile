@@ -5,24 +5,27 @@ CXXFLAGS ?= -O3 -march=native -DNDEBUG
 BIN := .venv/bin
 
 # The variables that each target takes. Any other on the command line gets a warning.
-LAUNCH := LAUNCHER QUEUE TIMEOUT
+LAUNCH := REPETITIONS LAUNCHER QUEUE TIMEOUT
 SETTINGS := METHOD INSTANCE EPS ALPHA TOL THREADS RANKS K SWEEP
 TAKES_instances := PROFILE
 TAKES_reproduce := PROFILE ALPHA THREADS $(LAUNCH)
 TAKES_run := $(SETTINGS) $(LAUNCH)
-TAKES_compare := VARIANT PROFILE SWEEP ALPHA REPETITIONS $(LAUNCH)
+TAKES_compare := VARIANT PROFILE SWEEP ALPHA $(LAUNCH)
 TAKES_figures := PROFILE ALPHA
 TAKES_status := PROFILE ALPHA
 TAKES_forget := $(SETTINGS)
-TAKES_bench := BENCH
-EVERYWHERE := PYTHON CXX CXXFLAGS OFFLINE FOREST_CLOSENESS_MIRROR DEBIAN_MIRROR SBATCH_% NUMBA_%
+TAKES_pack := FILE PROFILE
+TAKES_merge := FILE MAX_GB
+TAKES_bench := BENCH REPETITIONS
+EVERYWHERE := PYTHON CXX CXXFLAGS OFFLINE FOREST_CLOSENESS_MIRROR FOREST_CLOSENESS_MACHINE
+EVERYWHERE += DEBIAN_MIRROR SBATCH_% NUMBA_%
 TAKEN := $(foreach goal,$(MAKECMDGOALS),$(TAKES_$(goal)))
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(findstring command,$(origin $(name))),$(name)))
 UNUSED := $(sort $(filter-out $(TAKEN) $(EVERYWHERE),$(GIVEN)))
 $(if $(UNUSED),$(warning `make $(MAKECMDGOALS)` does not use $(UNUSED); it takes $(or $(TAKEN),none)))
 
 .DELETE_ON_ERROR:
-.PHONY: help setup julia instances reproduce run compare figures status forget
+.PHONY: help setup julia instances reproduce run compare figures status forget pack merge
 .PHONY: test lint bench slurm-check
 
 help:
@@ -34,7 +37,10 @@ help:
 	@echo "make figures      redraw from stored runs     [PROFILE=...]"
 	@echo "make status       what is done, due, failed   [PROFILE=...]"
 	@echo "make forget       remove stored runs          METHOD=name [INSTANCE=...]"
+	@echo "make pack         stored runs, in one archive FILE=runs.tar.xz [PROFILE=...]"
+	@echo "make merge        add another machine's runs  FILE=runs.tar.xz"
 	@echo "make instances    only fetch the graphs       [PROFILE=...]"
+	@echo "reproduce, run, compare and bench take REPETITIONS=R"
 	@echo "make test | make lint | make bench [BENCH=name] | make slurm-check"
 
 setup: .venv/.installed build/jlt-cpp
@@ -63,7 +69,7 @@ julia: setup
 		sh competitors/jlt_julia/install.sh build/julia
 
 # `exec` makes the suite a direct child of make, so that it ends when make is killed.
-instances reproduce run compare figures status forget: setup
+instances reproduce run compare figures status forget pack merge: setup
 	@exec $(BIN)/python -m experiments $@ '--unused=$(UNUSED)' \
 		$(foreach name,$(TAKES_$@),'--$(name)=$($(name))')
 
@@ -77,7 +83,7 @@ lint: setup
 	$(BIN)/lint-imports --no-cache --no-logo
 
 bench: setup
-	@exec $(BIN)/python -m benchmarks $(BENCH)
+	@exec $(BIN)/python -m benchmarks $(BENCH) $(if $(REPETITIONS),'--repetitions=$(REPETITIONS)')
 
 slurm-check: setup
 	sh experiments/slurm-check.sh

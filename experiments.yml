@@ -9,11 +9,17 @@
 
 # A run takes its graph from instances/catalogue.yml by name, so SimExPal tracks no files.
 instances:
-  - set: [diagonal]
+  - set: [diagonal, judged, first]
     repo: local
     items:
       - {name: loc-brightkite_edges, files: []}
+  - set: [diagonal, judged]
+    repo: local
+    items:
       - {name: douban, files: []}
+  - set: [diagonal]
+    repo: local
+    items:
       - {name: road-luxembourg-osm, files: []}
       - {name: road-usroads-48, files: []}
   - set: [labelled]
@@ -58,24 +64,34 @@ variants:
   - {axis: threads, enum: [2]}
   - {axis: k, enum: [200, 400, 600]}
 
+# `repetitions` on a line repeats its runs. A run that two lines name gets the higher number.
 matrix:
   include:
-    - {experiments: [truth, exact, truncated, certified, auto], instsets: [diagonal], axes: []}
+    - {experiments: [truth, exact, truncated, certified], instsets: [diagonal], axes: []}
+    - {experiments: [auto], instsets: [diagonal], axes: [], repetitions: 3}
     - {experiments: [ust], instsets: [diagonal], axes: [eps]}
-    - {experiments: [ust], instsets: [diagonal], axes: [eps, threads], variants: ['eps:0.05']}
+    - experiments: [ust]
+      instsets: [judged]
+      axes: [eps]
+      variants: ['eps:0.05', 'eps:0.4']
+      repetitions: 3
+    - experiments: [ust]
+      instsets: [judged]
+      axes: [eps, threads]
+      variants: ['eps:0.05']
+      repetitions: 3
     - experiments: [ust-vr]
       instsets: [diagonal]
       axes: [eps]
       variants: ['eps:0.05', 'eps:0.1']
-    - experiments: [jlt-julia]
-      instsets: [diagonal]
-      axes: [eps]
-      variants: ['eps:0.1', 'eps:0.4']
-    # At 0.1, these would not fit into the profile's 20 minutes.
+    # The paper's main result needs JLT at 0.1. Only one graph of that fits into 20 minutes.
+    - {experiments: [jlt-cpp, jlt-julia], instsets: [first], axes: [eps], variants: ['eps:0.1']}
     - experiments: [jlt-cpp, networkit]
       instsets: [diagonal]
       axes: [eps]
-      variants: ['eps:0.2', 'eps:0.4']
-    - {experiments: [jlt-julia-signs], instsets: [diagonal], axes: [eps], variants: ['eps:0.4']}
+      variants: ['eps:0.4']
+    - {experiments: [jlt-julia], instsets: [judged], axes: [eps], variants: ['eps:0.4']}
+    - {experiments: [networkit], instsets: [judged], axes: [eps], variants: ['eps:0.2']}
+    - {experiments: [jlt-julia-signs], instsets: [first], axes: [eps], variants: ['eps:0.4']}
     - {experiments: [group, group-dense], instsets: [labelled], axes: [k]}
     - {experiments: [classify], instsets: [labelled, labelled-lcc], axes: [k], variants: ['k:600']}

@@ -3,6 +3,7 @@
 A verdict rests on the paper's own graphs alone. What other graphs show is given as that.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -10,20 +11,48 @@ import pandas as pd
 
 from instances.catalogue import catalogue
 
-from . import evidence, metrics, published
+from . import evidence, metrics, published, times
+from .dataset import Dataset
 from .evidence import Finding
+from .notation import HOW_TO_READ
 from .tables.rendering import Table
+from .tables.stacking import legend
 
 VERDICTS = ("reproduced", "partly reproduced", "not reproduced", "undecided", "not run")
 _IMPLEMENTATIONS = {"networkit": "With the authors' code", "ust": "With our code"}
 _KINDS = ("complex", "road")
 _NEARLY = 0.02
+CLAIM, MEASUREMENT = "the paper's claim", "our measurement"
+_SINGLE = "from single runs"
+_NO_RUNS = "The runs that this needs are not among the results."
 Claim = tuple[str, pd.DataFrame, Callable[[pd.DataFrame], Finding | None]]
 
 
-def table(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Table:
-    """The paper's alpha is 1, so other runs say nothing of its claims."""
-    runs = runs[runs["alpha"] == 1]
+def table(data: Dataset) -> Table:
+    """Each machine is judged alone. With several, each also has a column for its own verdicts."""
+    parts = data.by_machine()
+    judged = [_judged(part.runs(), part.accuracy()) for part in parts.values()]
+    rows, notes = judged[0]
+    if len(parts) > 1:
+        rows = [_together(alike) for alike in zip(*(own for own, _ in judged), strict=True)]
+        notes = [legend(list(parts))]
+        notes += [f"Machine {n}: {note}" for n, (_, own) in enumerate(judged, 1) for note in own]
+    caption = (
+        "A verdict rests on the paper's own graphs alone. A claim on speed is judged twice: with "
+        "the authors' code (NetworKit) and with ours. Theirs has no MPI, so those claims are "
+        "judged with ours only. JLT is the paper's, as inferred from its Kendall taus."
+    )
+    notes += [HOW_TO_READ] * any("n=" in row[MEASUREMENT] for row in rows)
+    return Table("claims", "Claims", caption, rows, notes=notes)
+
+
+def kind_of(verdict: str) -> str:
+    return verdict.partition(" (")[0]
+
+
+def _judged(runs: pd.DataFrame, accuracy: pd.DataFrame) -> tuple[list[dict[str, str]], list[str]]:
+    """The rows and the notes. The paper's alpha is 1, so other runs say nothing of its claims."""
+    runs = metrics.by_setting(runs[runs["alpha"] == 1])
     rows = []
     for claim, chosen, test in _claims(runs, accuracy):
         theirs, others = (chosen[(chosen["role"] == "paper's") == flag] for flag in (True, False))
@@ -32,34 +61,53 @@ def table(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Table:
         for role, own in others[others["role"] != "own"].groupby("role"):
             if elsewhere := test(own):
                 texts.append(f"On {role} graphs, which do not count: {elsewhere.text}")
-        text = " ".join(texts) or "The runs that this needs are not among the results."
         verdict = _verdict(finding) if finding else "not run"
-        rows.append({"the paper's claim": claim, "verdict": verdict, "our measurement": text})
-    caption = (
-        "A verdict rests on the paper's own graphs alone. A claim on speed is judged twice: with "
-        "the authors' code (NetworKit) and with ours. Theirs has no MPI, so those claims are "
-        "judged with ours only. JLT is the paper's, as inferred from its Kendall taus."
-    )
-    papers = runs[runs["role"] == "paper's"]
-    notes = filter(None, [evidence.unsteady_networkit(papers), evidence.stronger_jlt(papers)])
-    return Table("claims", "Claims", caption, rows, notes=list(notes))
+        rows.append({CLAIM: claim, "verdict": verdict, MEASUREMENT: " ".join(texts) or _NO_RUNS})
+    return rows, list(filter(None, [evidence.stronger_jlt(runs[runs["role"] == "paper's"])]))
 
 
-def kind_of(verdict: str) -> str:
-    return verdict.partition(" (")[0]
+def _together(rows: tuple[dict[str, str], ...]) -> dict[str, str]:
+    """A claim has run if any machine ran it. Where decided verdicts differ, it holds in part."""
+    kinds = {n: kind_of(row["verdict"]) for n, row in enumerate(rows, 1)}
+    ran = {n: kind for n, kind in kinds.items() if kind != "not run"}
+    decided = set(ran.values()) - {"undecided"}
+    kind = "partly reproduced" if len(decided) > 1 else next(iter(decided or ran.values()), "")
+    single = f"; {_SINGLE}" * any(_SINGLE in row["verdict"] for row in rows)
+    where = "; ".join(f"machine {n}: {own}" for n, own in ran.items())
+    said = {n: row[MEASUREMENT] for n, row in enumerate(rows, 1) if row[MEASUREMENT] != _NO_RUNS}
+    return {
+        CLAIM: rows[0][CLAIM],
+        "verdict": f"{kind} ({where}{single})" if ran else "not run",
+        MEASUREMENT: " ".join(f"Machine {n}: {text}" for n, text in said.items()) or _NO_RUNS,
+    } | {f"machine {n}": row["verdict"] for n, row in enumerate(rows, 1)}
 
 
 def _verdict(finding: Finding) -> str:
-    if finding.open:
-        return finding.open
+    kind, detail = finding.verdict or _decided(finding)
+    if kind == "not run":
+        return kind
+    detail += f"; {_SINGLE}" * any(figure.count == 1 for figure in finding.figures)
+    return f"{kind} ({detail}{'; from older code' * finding.older})"
+
+
+def _decided(finding: Finding) -> tuple[str, str]:
+    if finding.unsure:
+        return "undecided", f"its interval holds the bar; {_remedy(finding.unsure)}"
     holds_on = [graph for graph, holds in finding.by_graph.items() if holds]
     count = len(finding.by_graph)
-    older = "; from older code" * finding.older
     if len(holds_on) == count if finding.overall is None else finding.overall:
-        return f"reproduced (on {count} of the paper's graphs{older})"
+        return "reproduced", f"on {count} of the paper's graphs"
     if holds_on and len(holds_on) < count:
-        return f"partly reproduced (on {', '.join(holds_on)}: {len(holds_on)} of {count}{older})"
-    return f"not reproduced (on {count} of the paper's graphs{older})"
+        return "partly reproduced", f"on {', '.join(holds_on)}: {len(holds_on)} of {count}"
+    return "not reproduced", f"on {count} of the paper's graphs"
+
+
+def _remedy(unsure: tuple[times.Median, ...]) -> str:
+    """The range of a few runs only widens with more, so the advice names a count that narrows."""
+    if any(figure.low == 0 or figure.high == math.inf for figure in unsure):
+        return "a longer TIMEOUT may decide it"
+    count = times.narrowing_count(max(figure.count for figure in unsure))
+    return f"REPETITIONS={count} or more, or a steadier machine, may decide it"
 
 
 def _claims(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Iterator[Claim]:

@@ -2,8 +2,10 @@
 
 import json
 import math
+import statistics
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,13 +15,22 @@ from forest_closeness import InputError
 from forest_closeness.runtime.jit import Array
 from instances.catalogue import catalogue
 
-from . import metrics
+from . import machines, metrics
+from .labels import STRATEGIES
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE = "data.json"
 AXES = ("eps", "alpha", "tol", "k", "threads", "ranks")
 _TEXTS = ("method", "graph", "options", "status", "reason", "used", "accuracy")
-_NUMBERS = (*AXES, "seed", *metrics.MEDIANS, "vertices", "edges")
+_NUMBERS = (
+    *AXES,
+    "seed",
+    *metrics.MEDIANS,
+    *metrics.CONDITIONS,
+    "seconds_at_least",
+    "vertices",
+    "edges",
+)
 _ORIGIN = ("date", "commit", "machine", "versions", "tools")
 Row = dict[str, Any]
 
@@ -46,10 +57,33 @@ class Dataset:
     rows: list[Row]
     classification: list[Row] = field(default_factory=list)
     missing: dict[str, str] = field(default_factory=dict)
+    format: int = FORMAT_VERSION
+
+    def by_machine(self) -> dict[str, "Dataset"]:
+        """One for each machine, the busiest first. Times compare only within one of these.
+
+        A ground truth from elsewhere is added without its times.
+        """
+        rows = machines.settled(self.rows)
+        truths = [row for row in rows if row["method"] == "truth"]
+        parts = {}
+        for name in machines.in_order(rows):
+            own = [row for row in rows if row["machine"] == name]
+            lacking = {row["graph"] for row in own}
+            lacking -= {row["graph"] for row in own if row in truths and row["status"] == "ok"}
+            untimed = {"machine": name, "seconds": None, "cg_seconds": None}
+            lent = [r | untimed for r in truths if r["graph"] in lacking and r["status"] == "ok"]
+            accuracy = [
+                row
+                for row in self.classification
+                if machines.are_same(row.get("machine", name), name)
+            ]
+            parts[name] = replace(self, rows=[*lent, *own], classification=accuracy)
+        return parts or {next((row["machine"] for row in rows), ""): self}
 
     def runs(self) -> pd.DataFrame:
         """One row for each run, with every column, whatever the runs were."""
-        known = [row for row in self.rows if row["graph"] in catalogue()]
+        known = [row for row in machines.settled(self.rows) if row["graph"] in catalogue()]
         frame = pd.DataFrame(known, columns=[*_TEXTS, *_NUMBERS, "older", *_ORIGIN])
         frame[list(_NUMBERS)] = frame[list(_NUMBERS)].astype(float)
         for column in (*_TEXTS, *_ORIGIN):
@@ -72,7 +106,7 @@ class Dataset:
             finite = ({k: None if _is_nan(v) else v for k, v in row.items()} for row in rows)
             return "[\n" + ",\n".join(map(json.dumps, finite)) + "\n]"
 
-        head = {"format": FORMAT_VERSION, "profile": self.profile, "alpha": self.alpha}
+        head = {"format": self.format, "profile": self.profile, "alpha": self.alpha}
         start = json.dumps(head | {"missing": self.missing}, indent=0).removesuffix("\n}")
         return (
             f'{start},\n"rows": {lines(self.rows)},\n'
@@ -85,7 +119,7 @@ def load(folder: Path) -> Dataset | None:
         return None
     try:
         stored = json.loads((folder / FILE).read_bytes())
-        if stored.pop("format") <= FORMAT_VERSION:
+        if stored["format"] <= FORMAT_VERSION:
             return Dataset(**stored)
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{folder / FILE} is damaged; restore or remove it") from None
@@ -93,19 +127,24 @@ def load(folder: Path) -> Dataset | None:
 
 
 def from_runs(profile: str, alpha: float, runs: list[Run], missing: dict[str, str]) -> Dataset:
-    """Errors need a ground truth of the same arrays."""
+    """Errors need a ground truth of the same arrays. Of several, the first is taken."""
     truths = {
-        run.record["instance"]["checksum"]: run.values
-        for run in runs
+        _arrays_of(run): run.values
+        for run in reversed(runs)
         if run.method == "truth" and run.values
     }
     rows = []
     for run in runs:
         rows.append(_row(run))
         if run.values and run.method not in metrics.TASKS:
-            truth = truths.get(run.record["instance"]["checksum"])
+            truth = truths.get(_arrays_of(run))
             rows[-1] |= metrics.errors(truth(), run.values()) if truth else {}
     return Dataset(profile, alpha, rows, _classification(runs), missing)
+
+
+def _arrays_of(run: Run) -> tuple[Any, ...]:
+    about = run.record["instance"]
+    return run.graph, about["checksum"], about["vertices"], run.settings["alpha"]
 
 
 def _is_nan(value: Any) -> bool:
@@ -118,11 +157,15 @@ def _row(run: Run) -> Row:
     row |= {"status": "ok" if run.values else run.status, "reason": run.reason}
     row["older"] = bool(run.values) and run.status != "ok"
     row |= {"vertices": about.get("vertices"), "edges": about.get("edges")}
+    if "latency_ns" in record:
+        row["latency_ns"] = statistics.fmean(record["latency_ns"])
     if not run.values:
-        return row
+        row |= {"machine": _machine(record["provenance"])} if record else {}
+        return row | {key: record[key] for key in ("seconds_at_least",) if key in record}
     details = record["details"]
     row |= {
         "seconds": record["seconds"],
+        "cpu_seconds": record.get("cpu_seconds"),
         "peak_mb": record["peak_bytes"] / 1e6,
         "samples": record.get("samples"),
         "used": record.get("method"),
@@ -135,6 +178,11 @@ def _row(run: Run) -> Row:
     return row | _origin(record["provenance"], details)
 
 
+def _machine(facts: dict[str, Any]) -> str:
+    parts = [facts["cpu"], f"{facts['cores']} cores", facts["system"], facts.get("host")]
+    return ", ".join(filter(None, parts))
+
+
 def _origin(facts: dict[str, Any], details: dict[str, Any]) -> Row:
     commit = facts["commit"][:12] if facts["commit"] else "not a git checkout"
     versions = {"Python": facts["python"], **facts["libraries"]}
@@ -142,26 +190,30 @@ def _origin(facts: dict[str, Any], details: dict[str, Any]) -> Row:
     return {
         "date": facts["date"][:10],
         "commit": commit + " with uncommitted changes" * bool(facts["uncommitted_changes"]),
-        "machine": f"{facts['cpu']}, {facts['cores']} cores, {facts['system']}",
+        "machine": _machine(facts),
         "versions": ", ".join(f"{name} {version}" for name, version in versions.items()),
         "tools": ", ".join(f"{name} {details[name]}" for name in tools),
     }
 
 
 def _classification(runs: list[Run]) -> list[Row]:
-    """Accuracy by graph, strategy and k: the mean and deviation over a strategy's trials.
+    """Accuracy by machine, graph, strategy and k: the mean and deviation over the trials.
 
     Runs that differ only in their largest k or threads hold the same trials, which count once.
     """
+    done = [run for run in runs if run.method == "classify" and run.values]
+    names = [_machine(run.record["provenance"]) for run in done]
     trials: dict[tuple[Any, ...], Row] = {}
-    for run in sorted(runs, key=lambda run: run.status == "ok"):
-        if run.method == "classify" and run.values:
-            seen: dict[tuple[str, int], int] = {}
-            for row in run.record["details"]["accuracy"]:
-                place = row["strategy"], row["k"]
-                seen[place] = seen.get(place, 0) + 1
-                key = (run.graph, run.settings["seed"], *place, seen[place])
-                trials[key] = {"graph": run.graph, **row}
-    frame = pd.DataFrame(trials.values(), columns=["graph", "strategy", "k", "accuracy"])
-    grouped = frame.groupby(["graph", "strategy", "k"], sort=False)["accuracy"]
+    for run in sorted(done, key=lambda run: run.status == "ok"):
+        own = _machine(run.record["provenance"])
+        machine = next(name for name in names if machines.are_same(name, own))
+        seen: Counter[tuple[str, int]] = Counter()
+        for row in run.record["details"]["accuracy"]:
+            if row["strategy"] in STRATEGIES:
+                seen[place := (row["strategy"], row["k"])] += 1
+                key = (machine, run.graph, run.settings["seed"], *place, seen[place])
+                trials[key] = {**row, "machine": machine, "graph": run.graph}
+    keys = ["machine", "graph", "strategy", "k"]
+    frame = pd.DataFrame(trials.values(), columns=[*keys, "accuracy"])
+    grouped = frame.groupby(keys, sort=False)["accuracy"]
     return grouped.agg(accuracy="mean", deviation="std").reset_index().to_dict("records")

@@ -1,33 +1,43 @@
 """What the runs say about each of the paper's claims. A test gives None if they say nothing."""
 
-from collections.abc import Iterable
+import itertools
+import math
+import statistics
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import pandas as pd
 
 from instances.catalogue import catalogue
 
-from . import metrics, published
-from .metrics import JLT, geometric_mean
-from .tables.rendering import significant
+from . import metrics, published, times
+from .metrics import JLT
+from .notation import in_full, significant
+from .times import Median
 
 # "A moderate number of labelled vertices": the group sizes of the paper's Table 3.
 _MODERATE = (200, 600)
 _TAU_WITHIN = 0.01
-# A run this much slower than another at the same work was disturbed.
-_UNSTEADY = 1.5
+_GROUP = "group forest closeness"
+_PAPERS_CORES = 16 * 24
 Pairs = dict[str, tuple[pd.Series, pd.Series]]
 
 
 class Finding(NamedTuple):
-    """`by_graph` says where the claim holds. `overall` decides a claim about a mean or a maximum.
-    `open` is the verdict if the runs cannot decide."""
+    """What the runs of one machine say about a claim.
+
+    `by_graph` says where it holds, with None where the interval of a time lies across the bar.
+    `overall` decides a claim about a mean or a maximum. `verdict` is given if those cannot tell it.
+    `figures` are the times or speedups that it rests on, and `unsure` those that are undecided.
+    """
 
     text: str
-    by_graph: dict[str, bool]
+    by_graph: Mapping[str, bool | None]
     older: bool
     overall: bool | None = None
-    open: str = ""
+    verdict: tuple[str, str] | None = None
+    figures: tuple[Median, ...] = ()
+    unsure: tuple[Median, ...] = ()
 
 
 def _older(runs: Iterable[pd.Series]) -> bool:
@@ -39,7 +49,7 @@ def _both(pairs: Pairs) -> list[pd.Series]:
 
 
 def _at(runs: pd.DataFrame, methods: list[str], epsilon: float) -> dict[str, pd.DataFrame]:
-    done = metrics.sequential(runs).dropna(subset="max_error")
+    done = metrics.sequential(runs).dropna(subset="time")
     chosen = done[done["method"].isin(methods) & (done["eps"] == epsilon)]
     return {graph: chosen[chosen["graph"] == graph] for graph in metrics.graphs_of(chosen)}
 
@@ -48,9 +58,13 @@ def _winner_at(
     runs: pd.DataFrame, methods: list[str], epsilon: float, measure: str
 ) -> dict[str, pd.Series]:
     """Each graph's run at this epsilon with the highest tau, or the lowest other measure."""
+    found = _at(runs, methods, epsilon)
+    if measure == "time":
+        return {graph: metrics.fastest(own) for graph, own in found.items()}
     return {
         graph: own.sort_values(measure, ascending=measure != "kendall_tau").iloc[0]
-        for graph, own in _at(runs, methods, epsilon).items()
+        for graph, own in found.items()
+        if own[measure].notna().any()
     }
 
 
@@ -74,12 +88,37 @@ def _listed(texts: dict[str, str]) -> str:
     return "; ".join(f"{graph} {text}" for graph, text in texts.items()) + "."
 
 
-def _speedups(pairs: Pairs) -> dict[str, float]:
-    return {graph: jlt["seconds"] / ust["seconds"] for graph, (ust, jlt) in pairs.items()}
+def _ranked(runs: pd.DataFrame, methods: list[str]) -> dict[str, pd.Series]:
+    """A best run that timed out has no tau."""
+    return {g: run for g, run in _best(runs, methods).items() if run["status"] == "ok"}
+
+
+def _speedups(pairs: Pairs) -> dict[str, Median]:
+    """Two runs that both timed out give none."""
+    found = {graph: times.ratio(jlt["time"], ust["time"]) for graph, (ust, jlt) in pairs.items()}
+    return {graph: ratio for graph, ratio in found.items() if ratio}
+
+
+def _on_average(
+    ratios: dict[str, Median],
+    bar: float,
+    older: bool,
+    remark: str = "",
+    bars: dict[str, float] | None = None,
+) -> Finding | None:
+    """Whether the geometric mean reaches the bar. `bars` has the graphs with one of their own."""
+    if not ratios:
+        return None
+    holds = {graph: ratio.reaches((bars or {}).get(graph, bar)) for graph, ratio in ratios.items()}
+    if not (mean := times.geometric_mean(ratios.values())):
+        text, parts = "Time limits stopped runs on both sides.", tuple(ratios.values())
+        return Finding(text, holds, older, figures=parts, unsure=parts)
+    text, reached = f"Geometric mean: {in_full(mean, 'x')}{remark}.", mean.reaches(bar)
+    return Finding(text, holds, older, reached, figures=(mean,), unsure=(mean,) * (reached is None))
 
 
 def ust_tau(runs: pd.DataFrame) -> Finding | None:
-    best = {g: run for g, run in _best(runs, ["ust"]).items() if g in published.TABLE_1}
+    best = {g: run for g, run in _ranked(runs, ["ust"]).items() if g in published.TABLE_1}
     taus = {g: (round(run["kendall_tau"], 2), published.TABLE_1[g][2]) for g, run in best.items()}
     text = _listed({g: f"{ours:.2f} (paper {theirs:.2f})" for g, (ours, theirs) in taus.items()})
     holds = {graph: ours >= theirs for graph, (ours, theirs) in taus.items()}
@@ -88,7 +127,7 @@ def ust_tau(runs: pd.DataFrame) -> Finding | None:
 
 def jlt_tau(runs: pd.DataFrame) -> Finding | None:
     """A better tau would be as bad a sign as a worse one: it would be another JLT."""
-    best = {g: run for g, run in _best(runs, JLT).items() if g in published.TABLE_1}
+    best = {g: run for g, run in _ranked(runs, JLT).items() if g in published.TABLE_1}
     taus = {g: (run["kendall_tau"], published.TABLE_1[g][3]) for g, run in best.items()}
     text = _listed({g: f"{ours:.3f} (paper {theirs:.2f})" for g, (ours, theirs) in taus.items()})
     holds = {g: abs(ours - theirs) <= _TAU_WITHIN + 1e-12 for g, (ours, theirs) in taus.items()}
@@ -96,7 +135,7 @@ def jlt_tau(runs: pd.DataFrame) -> Finding | None:
 
 
 def ranks_better(runs: pd.DataFrame) -> Finding | None:
-    pairs = _against_jlt(runs, "ust")
+    pairs = _paired(_ranked(runs, ["ust"]), _ranked(runs, JLT))
     taus = {g: (ust["kendall_tau"], jlt["kendall_tau"]) for g, (ust, jlt) in pairs.items()}
     text = _listed({g: f"{ust:.3f} against {jlt:.3f}" for g, (ust, jlt) in taus.items()})
     holds = {graph: ust > jlt for graph, (ust, jlt) in taus.items()}
@@ -105,26 +144,26 @@ def ranks_better(runs: pd.DataFrame) -> Finding | None:
 
 def faster(method: str, runs: pd.DataFrame) -> Finding | None:
     pairs = _against_jlt(runs, method)
-    ratios = _speedups(pairs)
-    text = "Speedups: " + _listed({g: f"{significant(ratio)}x" for g, ratio in ratios.items()})
-    holds = {graph: ratio > 1 for graph, ratio in ratios.items()}
-    return Finding(text, holds, _older(_both(pairs))) if pairs else None
+    if not (ratios := _speedups(pairs)):
+        return None
+    text = "Speedups: " + _listed({graph: in_full(ratio, "x") for graph, ratio in ratios.items()})
+    holds = {graph: ratio.reaches(math.nextafter(1, 2)) for graph, ratio in ratios.items()}
+    # Once it holds on one graph and fails on another, no further run can change the verdict.
+    decided = {True, False} <= set(holds.values())
+    unsure = tuple(ratios[graph] for graph in holds if holds[graph] is None and not decided)
+    return Finding(text, holds, _older(_both(pairs)), figures=(*ratios.values(),), unsure=unsure)
 
 
 def mean_speedup(kind: str, method: str, runs: pd.DataFrame) -> Finding | None:
     """The paper's lead differs threefold between its graphs, so on some of them the bar is what
     its Table 1 gives for those."""
-    if not (pairs := _against_jlt(runs, method)):
-        return None
-    ratios, bar = _speedups(pairs), published.SPEEDUP_OVER_JLT[kind]
+    pairs = _against_jlt(runs, method)
+    ratios, bar, remark = _speedups(pairs), published.SPEEDUP_OVER_JLT[kind], ""
     theirs = {g: row[1] / row[0] for g, row in published.TABLE_1.items() if g in ratios}
-    ours = geometric_mean(ratios.values())
-    text = f"{significant(ours)}x (geometric mean)"
     if 0 < len(theirs) < _table_size(kind):
-        bar = geometric_mean(theirs.values())
-        text += f"; on these graphs the paper's Table 1 gives {significant(bar)}x"
-    holds = {graph: ratio >= theirs.get(graph, bar) for graph, ratio in ratios.items()}
-    return Finding(f"{text}.", holds, _older(_both(pairs)), ours >= bar)
+        bar = statistics.geometric_mean(theirs.values())
+        remark = f"; on these graphs the paper's Table 1 gives {significant(bar)}x"
+    return _on_average(ratios, bar, _older(_both(pairs)), remark, theirs)
 
 
 def _table_size(kind: str) -> int:
@@ -144,64 +183,75 @@ def lower_max_error(runs: pd.DataFrame) -> Finding | None:
     lower_on = ", ".join(graph for graph in holds if holds[graph]) or "none"
     text = f"UST {ust:.3f}, JLT {jlt:.3f}, over {len(pairs)} graphs; UST is lower on {lower_on}."
     incomplete = ust >= jlt and len(pairs) < _table_size("complex")
-    undecided = "undecided (the maximum may lie on a graph that did not run)" * bool(incomplete)
-    return Finding(text, holds, _older(_both(pairs)), bool(ust < jlt), undecided)
+    undecided = ("undecided", "the maximum may lie on a graph that did not run")
+    return Finding(
+        text, holds, _older(_both(pairs)), bool(ust < jlt), undecided if incomplete else None
+    )
 
 
 def coarse_speedup(method: str, runs: pd.DataFrame) -> Finding | None:
     pairs = _paired(
-        _winner_at(runs, [method], published.COARSE_EPSILON, "seconds"),
-        _winner_at(runs, ["jlt-julia"], published.JLT_EPSILON, "seconds"),
+        _winner_at(runs, [method], published.COARSE_EPSILON, "time"),
+        _winner_at(runs, ["jlt-julia"], published.JLT_EPSILON, "time"),
     )
-    if not pairs:
-        return None
-    ratios, bar = _speedups(pairs), published.SPEEDUP_AT_THAT_ERROR
-    ours, holds = geometric_mean(ratios.values()), {g: r >= bar for g, r in ratios.items()}
-    text = f"{significant(ours)}x (geometric mean)."
-    return Finding(text, holds, _older(_both(pairs)), ours >= bar)
+    return _on_average(_speedups(pairs), published.SPEEDUP_AT_THAT_ERROR, _older(_both(pairs)))
 
 
 def scales(axis: str, count: int, bar: float, method: str, runs: pd.DataFrame) -> Finding | None:
-    paired = metrics.parallel_speedups(runs, axis, method).dropna(subset="speedup")
-    if paired.empty:
-        return None
+    paired = metrics.parallel_speedups(runs, axis, method).dropna(subset="ratio")
     most = count if count in set(paired[axis]) else paired[axis].max()
     used = paired[paired[axis] == most]
-    by_graph = used.groupby("graph")["speedup"].agg(geometric_mean)
-    ours, older = geometric_mean(by_graph), bool(used["older"].any())
-    if most != count:
-        text = f"{significant(ours)}x on {most:.0f} {axis}; {count} did not run."
-        return Finding(text, {}, older, open="not run")
-    return Finding(f"{significant(ours)}x.", (by_graph >= bar).to_dict(), older, ours >= bar)
+    means = {graph: times.geometric_mean(own["ratio"]) for graph, own in used.groupby("graph")}
+    ratios, older = {g: mean for g, mean in means.items() if mean}, bool(used["older"].any())
+    if most == count:
+        return _on_average(ratios, bar, older)
+    found = _on_average(ratios, bar, older, f" on {most:.0f} {axis}; {count} did not run")
+    return found and Finding(found.text, {}, older, verdict=("not run", ""))
 
 
 def in_time(minutes: float, runs: pd.DataFrame) -> Finding | None:
-    ust = metrics.by_setting(runs).dropna(subset="seconds")
-    ust = ust[(ust["method"] == "ust") & (ust["eps"] == 0.1)].sort_values("seconds")
-    if ust.empty:
+    ust = metrics.by_setting(runs).dropna(subset="time")
+    if (ust := ust[(ust["method"] == "ust") & (ust["eps"] == 0.1)]).empty:
         return None
-    run = ust.iloc[0]
-    cores, holds = run["ranks"] * run["threads"], bool(run["seconds"] < 60 * minutes)
-    text = f"{significant(run['seconds'] / 60)} minutes on {cores:.0f} cores (the paper used 384)."
-    undecided = "undecided (on fewer cores than the paper's)" * bool(not holds and cores < 384)
-    return Finding(text, {run["graph"]: holds}, _older([run]), open=undecided)
+    run = metrics.fastest(ust)
+    cores, time = run["ranks"] * run["threads"], run["time"].scaled(1 / 60)
+    late = time.reaches(minutes)
+    text = f"{in_full(time, ' minutes')} on {cores:.0f} cores (the paper used {_PAPERS_CORES})."
+    found = Finding(text, {run["graph"]: late is False}, _older([run]), figures=(time,))
+    if late and cores < _PAPERS_CORES:
+        return found._replace(verdict=("undecided", "on fewer cores than the paper's"))
+    return found._replace(unsure=(time,) * (late is None))
 
 
 def classifies(accuracy: pd.DataFrame, allowance: float, runs: pd.DataFrame) -> Finding | None:
     chosen = accuracy[accuracy["graph"].isin(runs["graph"]) & accuracy["k"].between(*_MODERATE)]
-    texts, holds = [], {}
+    texts, by_size = [], {}
     for graph, own in chosen.groupby("graph"):
         by_k = own.pivot(index="k", columns="strategy", values="accuracy")
-        ours = by_k.pop("group forest closeness")
-        behind = by_k[ours + allowance < by_k.max(axis=1)]
+        if _GROUP not in by_k:
+            continue
+        ours = by_k.pop(_GROUP).dropna()
+        by_size[graph] = holds = ~(ours + allowance < by_k.loc[ours.index].max(axis=1))
         lost = ", ".join(
             f"{row.idxmax()} at k = {k} ({row.max():.3f} against {ours[k]:.3f})"
-            for k, row in behind.iterrows()
+            for k, row in by_k.loc[holds.index[~holds]].iterrows()
         )
-        text = f"{graph}: at {len(by_k) - len(behind)} of {len(by_k)} sizes"
+        text = f"{graph}: at {holds.sum()} of {len(holds)} sizes"
         texts.append(text + (f"; behind {lost}." if lost else "."))
-        holds[graph] = behind.empty
-    return Finding(" ".join(texts), holds, bool(runs["older"].any())) if texts else None
+    if not texts:
+        return None
+    everywhere = {graph: bool(holds.all()) for graph, holds in by_size.items()}
+    found = Finding(" ".join(texts), everywhere, bool(runs["older"].any()))
+    held, sizes = (sum(map(count, by_size.values())) for count in (sum, len))
+    where = "; ".join(f"{g} at k = {_stretches(own)}" for g, own in by_size.items() if own.any())
+    partly = ("partly reproduced", f"at {held} of {sizes} sizes: {where}")
+    return found._replace(verdict=partly) if 0 < held < sizes else found
+
+
+def _stretches(holds: pd.Series) -> str:
+    """The sizes at which it holds, with those in a row as one range."""
+    rows = (list(sizes) for held, sizes in itertools.groupby(holds.index, holds.get) if held)
+    return ", ".join(f"{row[0]}" + f" to {row[-1]}" * (len(row) > 1) for row in rows)
 
 
 def stronger_jlt(runs: pd.DataFrame) -> str | None:
@@ -222,29 +272,4 @@ def stronger_jlt(runs: pd.DataFrame) -> str | None:
         f"Beyond the paper: with sign vectors in place of Gaussians, JLT ranks better than UST on "
         f"{ahead} of {len(taus)} graphs{' (from older code)' * _older(_both(pairs))}: "
         + _listed({g: f"{jlt:.3f} against {ust:.3f}" for g, (jlt, ust) in taus.items()})
-    )
-
-
-def unsteady_networkit(runs: pd.DataFrame) -> str | None:
-    """How far a busy machine may have moved the verdicts on the speed of the authors' code.
-
-    A tree is the same work at any epsilon. The set-up weighs more in a coarser run, so it cannot
-    be why that run is quicker for each tree.
-    """
-    pairs = _against_jlt(runs, "networkit")
-    own = metrics.sequential(runs[runs["method"] == "networkit"])
-    slowdowns = {}
-    for graph, (best, _) in pairs.items():
-        coarser = own[(own["graph"] == graph) & (own["eps"] >= best["eps"])]
-        quickest = (coarser["seconds"] / coarser["samples"]).min()
-        slowdowns[graph] = best["seconds"] / best["samples"] / quickest
-    if not any(slowdown > _UNSTEADY for slowdown in slowdowns.values()):
-        return None
-    worst = max(slowdowns, key=slowdowns.__getitem__)
-    steady = {graph: ratio * slowdowns[graph] for graph, ratio in _speedups(pairs).items()}
-    return (
-        f"NetworKit's times are unsteady: on {worst}, its best run took "
-        f"{significant(slowdowns[worst])}x as long for each tree as a coarser one. At its quickest "
-        f"for each tree, it would be {significant(geometric_mean(steady.values()))}x as fast as "
-        "JLT (geometric mean): " + _listed({g: f"{significant(x)}x" for g, x in steady.items()})
     )

@@ -8,6 +8,7 @@ from instances.catalogue import catalogue
 
 from .metrics import TASKS
 from .tables.rendering import OLDER, Gap
+from .times import Median
 
 
 class Style(NamedTuple):
@@ -125,8 +126,11 @@ def gap(run: pd.Series) -> Gap:
 
 
 def measured(runs: pd.DataFrame, column: str) -> Any:
-    """The value of the one run in `runs`, a gap if it did not finish, None if there is no run."""
+    """The value of the one run in `runs`, a gap if it did not finish, None if there is no run.
+
+    A run that timed out may still have a bound.
+    """
     if runs.empty:
         return None
     run = runs.iloc[0]
-    return run[column] if run["status"] == "ok" else gap(run)
+    return run[column] if run["status"] == "ok" or isinstance(run[column], Median) else gap(run)

@@ -6,9 +6,10 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from . import claims, labels, metrics
+from . import claims, labels, machines, metrics
 from .dataset import Dataset
 from .figures.canvas import Drawn
+from .notation import HOW_TO_READ
 from .summary import tally
 from .tables.rendering import Table, header
 
@@ -38,7 +39,9 @@ def _coverage(data: Dataset, runs: pd.DataFrame) -> dict[str, object]:
         "done": len(done),
         "total": len(runs),
         "roles": roles.value_counts().to_dict(),
-        "machines": sorted(set(done["machine"])),
+        "machines": [
+            (name, *machines.steadiness(part.runs())) for name, part in data.by_machine().items()
+        ],
         "gaps": gaps,
         "reasons": [(n, s, labels.name(method), why) for (s, method, why), n in reasons.items()],
         "missing": data.missing,
@@ -63,10 +66,11 @@ def write(folder: Path, data: Dataset, tables: list[Table], figures: list[Drawn]
         claims=verdicts,
         kind_of=claims.kind_of,
         header=header,
+        how_to_read=HOW_TO_READ,
         comparison=by_name.pop("comparison", None),
         tables=by_name.values(),
-        pareto=[item for item in figures if item.name == "pareto"],
-        figures=[item for item in figures if item.name != "pareto"],
+        pareto=[item for item in figures if item.name.startswith("pareto")],
+        figures=[item for item in figures if not item.name.startswith("pareto")],
         images=images,
         provenance=provenance(runs),
     )

@@ -3,10 +3,11 @@
 import textwrap
 from collections import Counter
 
-from . import claims, labels
+from . import claims, labels, machines, metrics, notation
 from .dataset import Dataset
 from .tables import comparison, reproduced
 from .tables.rendering import Table
+from .tables.stacking import for_each_machine
 
 _WIDTH = 100
 
@@ -18,43 +19,70 @@ def tally(verdicts: Table) -> dict[str, int]:
 
 def profile_summary(data: Dataset) -> str:
     """The verdicts, and the main table."""
-    runs = data.runs()
-    verdicts = claims.table(runs, data.accuracy())
+    verdicts = claims.table(data)
     counted = ", ".join(f"{count} {verdict}" for verdict, count in tally(verdicts).items())
     lines = [f"Verdicts on the paper's claims: {counted}"]
     for row in verdicts.rows:
         if row["verdict"] != "not run":
-            text = "{verdict}: {the paper's claim}".format(**row)
+            text = f"{row['verdict']}: {row[claims.CLAIM]}"
             lines.append(textwrap.fill(text, _WIDTH, initial_indent="  ", subsequent_indent="    "))
-    main = reproduced.ranking(runs)
-    main = main if main.rows else reproduced.large_networks(runs)
-    if main.rows:
+    tables = for_each_machine(data, lambda part: [reproduced.ranking(part.runs())])
+    tables = tables or for_each_machine(data, lambda part: [reproduced.large_networks(part.runs())])
+    for main in tables:
         hidden = ("vertices", "edges", "JLT", "paper UST s", "paper JLT s")
         shown = [column for column in main.columns if column not in hidden]
-        lines += ["", main.title, main.text([c for c in shown if not c.endswith(" eps")])]
-        lines += _epsilons(main)
-    return "\n".join(lines)
+        lines += ["", main.title, *(main.text(columns) + "\n" for columns in _halves(shown))]
+    return "\n".join([*lines, _filled([notation.HOW_TO_READ, *_about_machines(data)])])
 
 
-def _epsilons(table: Table) -> list[str]:
-    """Their columns do not fit on a terminal, but times at unlike epsilons do not compare."""
-    parts = []
-    for column in (name for name in table.columns if name.endswith(" eps")):
-        if used := sorted({row[column] for row in table.rows} - {None}):
-            parts.append(column.removesuffix("eps") + " or ".join(f"{eps:g}" for eps in used))
-    return [f"Each method's best run, at epsilon: {', '.join(parts)}."] if parts else []
+def _halves(columns: list[str]) -> list[list[str]]:
+    """With its intervals, Table 1 is too wide for a terminal. Its taus get a table of their own."""
+    taus = [column for column in columns if column.endswith(" KT")]
+    keys = [column for column in columns if column in ("machine", "graph")]
+    times = [column for column in columns if column not in (*taus, "origin")]
+    return [times, [*keys, "origin", *taus]] if taus else [columns]
+
+
+def _about_machines(data: Dataset) -> list[str]:
+    parts, lines = data.by_machine(), []
+    for number, (name, part) in enumerate(parts.items(), 1):
+        unsteady, evidence = machines.steadiness(part.runs())
+        said = [f"Machine {number}: {name}."] * (len(parts) > 1)
+        lines += [" ".join(said + ["The machine was unsteady.", evidence] * unsteady)]
+    return list(filter(None, lines))
+
+
+def _filled(paragraphs: list[str]) -> str:
+    return "\n".join(textwrap.fill(text, _WIDTH) for text in paragraphs)
+
+
+def setting_summary(data: Dataset) -> str:
+    """The time and the errors of one setting's repetitions, for each machine that has some."""
+    runs = data.runs()
+    scored = runs[runs["method"] != "truth"]
+    settings, texts = metrics.by_setting(scored if len(scored) else runs), []
+    for _, run in settings.dropna(subset="time").iterrows():
+        figures = run[["max_error", "mean_error", "kendall_tau"]].dropna()
+        parts = [f"seconds {notation.in_full(run['time'])}"]
+        parts += [f"{name} {value:.4g}" for name, value in figures.items()]
+        texts.append(", ".join(parts) + f" on {run['machine']}" * (len(settings) > 1))
+    return "; ".join(texts)
 
 
 def comparison_summary(data: Dataset, variant: str) -> str:
     """The answer first, then a row for each setting."""
-    runs = data.runs()
-    table = comparison.summary(runs[~runs["method"].isin(_other_variants(data, variant))])
+    others = _other_variants(data, variant)
+
+    def of_one_machine(part: Dataset) -> list[Table]:
+        runs = part.runs()
+        return [comparison.summary(runs[~runs["method"].isin(others)])]
+
+    if not (tables := for_each_machine(data, of_one_machine)):
+        return f"{variant} has no run on one core to compare."
+    (table,) = tables
     shown = [column for column in table.columns if column not in ("variant", "graphs", "KT")]
-    graphs = sorted({row["graphs"] for row in table.rows})
-    shown += ["graphs"] * (len(graphs) > 1)
-    notes = table.all_notes()
-    paragraphs = [textwrap.fill(text, _WIDTH) for text in (table.caption, *notes)]
-    return "\n\n".join([paragraphs[0], table.text(shown), *paragraphs[1:]])
+    shown += ["graphs"] * (len({row["graphs"] for row in table.rows}) > 1)
+    return "\n\n".join([_filled([table.caption]), table.text(shown), _filled(table.all_notes())])
 
 
 def _other_variants(data: Dataset, variant: str) -> set[str]:

@@ -1,5 +1,6 @@
-"""`make bench [BENCH="name ..."]`: run benchmarks one after another, and write their tables."""
+"""`make bench [BENCH="name ..."] [REPETITIONS=R]`: run benchmarks, and write their tables."""
 
+import argparse
 import sys
 from collections.abc import Callable
 
@@ -19,7 +20,7 @@ from . import (
     scale,
     speed,
 )
-from .findings import Findings
+from .findings import ROUNDS, Findings
 
 BENCHMARKS: dict[str, Callable[[], Findings]] = {
     "rankings": rankings.rankings,
@@ -47,7 +48,15 @@ BENCHMARKS: dict[str, Callable[[], Findings]] = {
 FOLDER = ROOT / "plots" / "benchmarks"
 
 
-def main(names: list[str]) -> int:
+def main(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="make bench")
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--repetitions", type=int)
+    given = parser.parse_args(words)
+    names = given.names
+    if given.repetitions is not None and given.repetitions < 1:
+        parser.error("REPETITIONS must be at least 1")
+    ROUNDS.set(given.repetitions)
     if unknown := [name for name in names if name not in BENCHMARKS]:
         known = ", ".join(BENCHMARKS)
         print(f"error: unknown benchmark {unknown[0]!r}; choose from {known}", file=sys.stderr)

@@ -1,14 +1,12 @@
 """The default method and its proofs: their time beside the alternatives."""
 
-import math
-
-from analysis.metrics import errors
+from analysis import times
 from forest_closeness.elimination import symbolic
 from forest_closeness.runtime.cores import thread_count
 
-from .findings import Findings
+from .findings import FEW, Findings
 from .graphs import EVERY, SIX, available, load, truth
-from .timing import REPETITION, measure, on_one_and_two
+from .timing import measure, method
 
 _SEVEN = (*SIX, "com-dblp")
 _NETWORKIT_EPSILON = 0.3
@@ -23,20 +21,27 @@ def default() -> Findings:
         f"Both get every core ({threads}), and are timed from the loaded graph, with all "
         f"preprocessing. auto has no options. NetworKit runs at epsilon {_NETWORKIT_EPSILON}, "
         "which bounds its absolute error; a third of that takes nine times as many trees. Errors "
-        f"are those of the diagonal, over all vertices. {REPETITION}",
+        "are those of the diagonal, over all vertices, as medians over the seeds.",
     )
-    for name in available(EVERY, findings):
-        graph = load(name)
-        ours = measure("auto", graph, threads=threads)
-        theirs = measure("networkit", graph, epsilon=_NETWORKIT_EPSILON, threads=threads)
-        row = {"graph": name, "edges": graph.m, "used": ours.facts["method"]}
+    tasks = {
+        name: {
+            "auto": method("auto", load(name), threads=threads),
+            "NetworKit": method(
+                "networkit", load(name), epsilon=_NETWORKIT_EPSILON, threads=threads
+            ),
+        }
+        for name in available(EVERY, findings)
+    }
+    for name, runs in findings.run_on_each(tasks).items():
+        ours = runs["auto"]
+        row = {"graph": name, "edges": load(name).m, "used": ours.facts["method"]}
         accuracy = ours.facts["accuracy"]
         row["proven"] = f"{accuracy['rtol']:.0%}" if accuracy["rtol"] else accuracy["kind"]
-        for title, run in [("auto", ours), ("NetworKit", theirs)]:
-            quality = errors(truth(name), run.values)
-            row |= {f"{title} s": run.seconds, f"{title} KT": quality["kendall_tau"]}
+        for title, own in runs.items():
+            quality = own.errors(truth(name))
+            row |= {f"{title} s": own.time, f"{title} KT": quality["kendall_tau"]}
             row[f"{title} max relative error"] = quality["max_relative_error"]
-        findings.rows.append(row | {"speedup": theirs.seconds / ours.seconds})
+        findings.rows.append(row | {"speedup": ours.speedup_over(runs["NetworKit"])})
     findings.state_mean("Speedup", "speedup")
     return findings
 
@@ -44,13 +49,17 @@ def default() -> Findings:
 def beside_sampling() -> Findings:
     findings = Findings(
         "certified at epsilon 0.001 beside ust-vr at 0.01",
-        f"One thread, with all preprocessing; delta is 1/n. {REPETITION}",
+        "One thread, with all preprocessing; delta is 1/n.",
+        rounds=FEW,
     )
-    for name in available(_SEVEN, findings):
-        ours = measure("certified", load(name), epsilon=0.001).seconds
-        sampled = measure("ust-vr", load(name), epsilon=0.01).seconds
-        row = {"graph": name, "certified s": ours, "ust-vr s": sampled, "speedup": sampled / ours}
-        findings.rows.append(row)
+    epsilons = {"certified": 0.001, "ust-vr": 0.01}
+    tasks = {
+        name: {each: method(each, load(name), epsilon=eps) for each, eps in epsilons.items()}
+        for name in available(_SEVEN, findings)
+    }
+    for name, runs in findings.run_on_each(tasks).items():
+        row = {"graph": name} | {f"{each} s": own.time for each, own in runs.items()}
+        findings.rows.append(row | {"speedup": runs["certified"].speedup_over(runs["ust-vr"])})
     findings.state_mean("Speedup", "speedup")
     return findings
 
@@ -60,25 +69,31 @@ def choice() -> Findings:
         "What auto's choice costs",
         f"One thread, with all preprocessing. exact is not run where its cost model predicts over "
         f"{_HOPELESS} times the time of certified. The ratio is auto's time over that of the "
-        f"cheaper of the two. {REPETITION}",
+        "cheaper of the two.",
+        rounds=FEW,
     )
+    tasks = {}
     for name in available(EVERY, findings):
-        graph = load(name)
-        chosen, proving = measure("auto", graph), measure("certified", graph).seconds
-        plan = symbolic.plan(graph)
-        hopeful = plan and plan.seconds() < _HOPELESS * proving
-        exact = measure("exact", graph).seconds if hopeful else None
-        row = {"graph": name, "used": chosen.facts["method"], "auto s": chosen.seconds}
-        row |= {"certified s": proving, "exact s": exact}
-        findings.rows.append(row | {"ratio": chosen.seconds / min(proving, exact or math.inf)})
+        graph, plan = load(name), symbolic.plan(load(name))
+        hopeful = bool(plan and plan.seconds() < _HOPELESS * measure("certified", graph)[1])
+        tasks[name] = {each: method(each, graph) for each in ["auto", "certified"]}
+        tasks[name] |= {"exact": method("exact", graph)} if hopeful else {}
+    for name, runs in findings.run_on_each(tasks).items():
+        chosen, others = runs.pop("auto"), {f"{each} s": own.time for each, own in runs.items()}
+        row = {"graph": name, "used": chosen.facts["method"], "auto s": chosen.time}
+        row |= {"certified s": None, "exact s": None} | others
+        cheaper = min(others.values(), key=float)
+        findings.rows.append(row | {"ratio": times.ratio(chosen.time, cheaper)})
     return findings
 
 
 def on_two_threads() -> Findings:
-    findings = Findings(
-        "certified on two threads", "Within 1%. A time is the median of three turns."
+    findings = Findings("certified on two threads", "Within 1%.")
+    findings.compare_threads(
+        {
+            name: {n: method("certified", load(name), threads=n) for n in (1, 2)}
+            for name in available(_SEVEN, findings)
+        }
     )
-    for name in available(_SEVEN, findings):
-        findings.rows.append({"graph": name} | on_one_and_two("certified", load(name)))
     findings.state_mean("Speedup", "speedup")
     return findings

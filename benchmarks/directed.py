@@ -1,16 +1,14 @@
 """Directed graphs: the price of a forest, and the default on ten million arcs."""
 
-from typing import Any
-
 import numpy as np
 
 import forest_closeness as fc
 from experiments.tasks.measure import timed, warm_up_graph
 from instances.generators import power_law
 
-from .findings import Findings
+from .findings import FEW, Findings
 from .graphs import available, load
-from .timing import REPETITION, in_new_process, measure, measure_once
+from .timing import Run, in_new_process, measure
 
 _GENERATED = "generated power law"
 
@@ -24,25 +22,45 @@ def _generated() -> fc.Graph:
     return fc.Graph.from_edges(*ends, n=1_000_000, directed=True)
 
 
-def _row(name: str) -> dict[str, Any]:
-    graph = _generated() if name == _GENERATED else load(name)
-    row: dict[str, Any] = {"graph": name, "arcs": f"{graph.m:,}"}
-    measure_once("auto", small := warm_up_graph(graph))
+def _graph(name: str) -> fc.Graph:
+    return _generated() if name == _GENERATED else load(name)
+
+
+def _default(name: str, seed: int) -> Run:
+    graph = _graph(name)
+    measure("auto", small := warm_up_graph(graph))
     fc.closeness(small, "ust-vr")
-    result, seconds, peak = timed(lambda: fc.closeness(graph, threads=1))
-    for kind, own in [("directed", graph), ("undirected", fc.as_graph(graph, directed=False))]:
-        run = measure("ust", own, epsilon=0.4)
-        row[f"{kind} ms a forest"] = 1e3 * run.seconds / run.facts["samples"]
-    row |= {"auto used": result.method, "kind": result.accuracy.kind, "rtol": result.accuracy.rtol}
-    return row | {"auto s": seconds, "peak GB": peak / 1e9}
+    result, seconds, peak = timed(lambda: fc.closeness(graph, seed=seed, threads=1))
+    return (graph.m, result.method, result.accuracy), seconds, peak
+
+
+def _forest(name: str, directed: bool, seed: int) -> Run:
+    run, seconds, _ = measure(
+        "ust", fc.as_graph(_graph(name), directed=directed), seed, epsilon=0.4
+    )
+    return None, seconds / run.facts["samples"], 0
 
 
 def directed() -> Findings:
     findings = Findings(
         "Directed graphs",
         "One thread. ust runs at epsilon 0.4, on the graph with and without directions, with "
-        f"its preprocessing. {REPETITION} auto's is from one run, and includes the column sums.",
+        "its preprocessing. auto's time includes the column sums.",
+        rounds=FEW,
     )
-    for name in [*available(["p2p-Gnutella31"], findings), _GENERATED]:
-        findings.rows.append(in_new_process(_row, name))
+    tasks = {
+        name: {
+            "auto": in_new_process(_default, name),
+            "directed": in_new_process(_forest, name, True),
+            "undirected": in_new_process(_forest, name, False),
+        }
+        for name in [*available(["p2p-Gnutella31"], findings), _GENERATED]
+    }
+    for name, runs in findings.run_on_each(tasks).items():
+        default = runs.pop("auto")
+        arcs, used, accuracy = default.answers[0]
+        row: dict[str, object] = {"graph": name, "arcs": f"{arcs:,}"}
+        row |= {f"{kind} ms a forest": own.time.scaled(1e3) for kind, own in runs.items()}
+        row |= {"auto used": used, "kind": accuracy.kind, "rtol": accuracy.rtol}
+        findings.rows.append(row | {"auto s": default.time, "peak GB": default.peak_bytes / 1e9})
     return findings

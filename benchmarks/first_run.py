@@ -1,11 +1,11 @@
 """What a new user waits for: the command, with nothing compiled yet."""
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -13,23 +13,23 @@ import numpy as np
 
 from .findings import Findings
 from .graphs import available, load
+from .timing import Run
 
-_TURNS = 5
 
-
-def _seconds(arguments: list[str], cache: Path) -> float:
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+def _command(arguments: list[str], folder: Path, seed: int) -> Run:
+    """Each round has a cache of its own, which its first command fills."""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": f"{folder}-{seed}"}
     start = time.perf_counter()
     command = [sys.executable, "-P", *arguments]
     subprocess.run(command, env=environment, capture_output=True, check=True)
-    return time.perf_counter() - start
+    return None, time.perf_counter() - start, 0
 
 
 def first_run() -> Findings:
     findings = Findings(
         "The first run",
         "The whole of `forest-closeness rank` on an edge list, in a new process, first with an "
-        f"empty compilation cache and then again. Times under 5 s are medians of {_TURNS} runs.",
+        "empty compilation cache and then again.",
     )
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
@@ -40,14 +40,13 @@ def first_run() -> Findings:
         commands = {"import numba, scipy.sparse": ["-c", "import numba, scipy.sparse"]}
         for name in ("karate", *graphs):
             commands[f"rank {name}"] = ["-m", "forest_closeness", "rank", str(folder / name)]
-        for number, (title, arguments) in enumerate(commands.items()):
-            cold = [_seconds(arguments, folder / f"cache-{number}-0")]
-            while cold[0] < 5 and len(cold) < _TURNS:
-                cold.append(_seconds(arguments, folder / f"cache-{number}-{len(cold)}"))
-            warm = [_seconds(arguments, folder / f"cache-{number}-0") for _ in range(_TURNS)]
-            times = {
-                "first run s": statistics.median(cold),
-                "later runs s": statistics.median(warm),
-            }
-            findings.rows.append({"command": title} | times)
+        tasks = {
+            title: dict.fromkeys(
+                ["first run s", "later runs s"],
+                partial(_command, words, folder / f"cache-{number}"),
+            )
+            for number, (title, words) in enumerate(commands.items())
+        }
+        for title, runs in findings.run_on_each(tasks).items():
+            findings.rows.append({"command": title} | {key: own.time for key, own in runs.items()})
     return findings

@@ -1,16 +1,15 @@
 """The greedy group: beside the paper's dense algorithm, and on graphs too large for that."""
 
 from functools import partial
-from typing import Any
 
 import forest_closeness as fc
 from experiments.tasks.group_baseline import dense_greedy
 from experiments.tasks.measure import timed, warm_up_graph
 from instances.generators import power_law
 
-from .findings import Findings
+from .findings import FEW, Findings
 from .graphs import available, load
-from .timing import REPETITION, in_new_process, in_turns, median_seconds
+from .timing import Run, in_new_process
 
 _K, _DENSE_K = 100, 600
 _GENERATED = "generated power law, 10 million edges"
@@ -20,55 +19,46 @@ def _graph(name: str) -> fc.Graph:
     return power_law(500_000, 10_100_000, 1) if name == _GENERATED else load(name)
 
 
-def _choose(name: str, k: int, method: str, threads: int = 1) -> tuple[fc.Group, float, int]:
-    graph, runs = _graph(name), []
+def _choose(name: str, k: int, method: str, threads: int, _seed: int) -> Run:
+    graph = _graph(name)
+    if method == "dense":
+        dense_greedy(warm_up_graph(graph), 3)
+        return timed(lambda: dense_greedy(graph, k))
     # The larger graph reaches the code for single precision.
     for path, small in [
         ("exact", warm_up_graph(graph)),
         ("truncated", power_law(9000, 120_000, 0)),
     ]:
         fc.group_closeness(small, 3, method=path, threads=1)
-
-    def once() -> float:
-        work = partial(fc.group_closeness, graph, k, method=method, threads=threads)
-        runs.append(timed(work, threads))
-        return runs[-1][1]
-
-    seconds = median_seconds(once)
-    return runs[0][0], seconds, runs[0][2]
-
-
-def _dense_seconds(graph: fc.Graph) -> float:
-    dense_greedy(warm_up_graph(graph), 3)
-    return median_seconds(lambda: timed(lambda: dense_greedy(graph, _DENSE_K))[1])
-
-
-def _row(findings: Findings, name: str, k: int, method: str) -> tuple[fc.Group, dict[str, Any]]:
-    group, seconds, peak = in_new_process(_choose, name, k, method)
-    row = {"graph": name, "k": k, "greedy": group.method, "seconds": seconds, "peak GB": peak / 1e9}
-    findings.rows.append(row)
-    return group, row
+    return timed(partial(fc.group_closeness, graph, k, method=method, threads=threads), threads)
 
 
 def groups() -> Findings:
     findings = Findings(
         "Group selection",
         "One thread. Peak memory is the whole process's. The dense greedy is the paper's "
-        f"Algorithm 2 on BLAS. {REPETITION}",
+        "Algorithm 2 on BLAS.",
+        rounds=FEW,
     )
-    for name in available(["cora"], findings):
-        _, row = _row(findings, name, _DENSE_K, "auto")
-        dense = _dense_seconds(load(name))
-        findings.rows.append({"graph": name, "k": _DENSE_K, "greedy": "dense", "seconds": dense})
-        findings.state(f"Speedup over the dense greedy on {name}", dense / row["seconds"])
-    for name in available(["dimacs9-NY"], findings):
-        _row(findings, name, _K, "exact")
-    for name in available(["slashdot", "gowalla"], findings):
-        for k in (_K, 10 * _K):
-            _row(findings, name, k, "auto")
-    _row(findings, _GENERATED, 10 * _K, "auto")
-    for name in available(["brightkite"], findings):
-        exact, rough = (_row(findings, name, _K, method)[0] for method in ("exact", "truncated"))
+    small, roads, large, social = (
+        available(names, findings)
+        for names in (["cora"], ["dimacs9-NY"], ["slashdot", "gowalla"], ["brightkite"])
+    )
+    cases = [(name, _DENSE_K, method) for name in small for method in ("auto", "dense")]
+    cases += [(name, _K, "exact") for name in roads]
+    cases += [(name, k, "auto") for name in large for k in (_K, 10 * _K)]
+    cases += [(_GENERATED, 10 * _K, "auto")]
+    cases += [(name, _K, method) for name in social for method in ("exact", "truncated")]
+    found = findings.run({case: in_new_process(_choose, *case, 1) for case in cases})
+    for (name, k, method), runs in found.items():
+        used = method if method == "dense" else runs.answers[0].method
+        row = {"graph": name, "k": k, "greedy": used, "seconds": runs.time}
+        findings.rows.append(row | {"peak GB": runs.peak_bytes / 1e9})
+    for name in small:
+        speedup = found[name, _DENSE_K, "auto"].speedup_over(found[name, _DENSE_K, "dense"])
+        findings.state(f"Speedup over the dense greedy on {name}", speedup)
+    for name in social:
+        exact, rough = (found[name, _K, method].answers[0] for method in ("exact", "truncated"))
         reached = fc.group_farness(load(name), rough.vertices)
         share = (exact.farness[0] - reached) / (exact.farness[0] - exact.farness[-1])
         what = f"On {name}, truncated lowers the first vertex's farness by"
@@ -76,13 +66,11 @@ def groups() -> Findings:
     return findings
 
 
-def _seconds(name: str, threads: int) -> float:
-    return _choose(name, _K, "auto", threads)[1]
-
-
 def on_two_threads() -> Findings:
-    findings = Findings("Group selection on two threads", "A time is the median of three turns.")
-    for name in available(["slashdot", "gowalla"], findings):
-        times = in_turns(partial(_seconds, name))
-        findings.rows.append({"graph": name, "k": _K} | times)
+    findings = Findings("Group selection on two threads", "The default method.")
+    tasks = {
+        name: {n: partial(_choose, name, _K, "auto", n) for n in (1, 2)}
+        for name in available(["slashdot", "gowalla"], findings)
+    }
+    findings.compare_threads(tasks, k=_K)
     return findings

@@ -8,7 +8,7 @@ from forest_closeness import UnavailableError
 
 from .findings import Findings
 from .graphs import SIX, available, load, truth
-from .timing import measure_once
+from .timing import measure
 
 _RUNS = {"ust": 0.05, "jlt-cpp": 0.1, "jlt-julia": 0.1, "jlt-julia-signs": 0.1}
 
@@ -18,7 +18,7 @@ def _tau(method: str, name: str) -> float:
     stored, epsilon = outcome(Job.of(method, name, eps=_RUNS[method])), _RUNS[method]
     if stored.status == "ok" and stored.result:
         return kendall_tau(truth(name), stored.result.values())
-    return kendall_tau(truth(name), measure_once(method, load(name), epsilon=epsilon).values)
+    return kendall_tau(truth(name), measure(method, load(name), epsilon=epsilon)[0].values)
 
 
 def rankings() -> Findings:

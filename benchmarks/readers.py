@@ -14,7 +14,7 @@ from experiments.tasks.measure import timed
 from instances.generators import power_law
 
 from .findings import Findings
-from .timing import REPETITION, in_new_process, median_seconds
+from .timing import Run, in_new_process
 
 _EDGES = (1_100_000, 10_000_000)
 
@@ -34,18 +34,12 @@ def _read_with_networkit(path: Path) -> Any:
     return nk.graphio.EdgeListReader(" ", 0).read(str(path))
 
 
-def _measure(read: Callable[[Path], Any], path: Path, small: Path) -> tuple[float, int]:
-    """The time, and how far the first reading raises the process's memory."""
+def _measure(read: Callable[[Path], Any], path: Path, small: Path, _seed: int) -> Run:
+    """Its peak is how far the reading raises the process's memory."""
     read(small)  # It is large enough to reach the compiled code.
     before = psutil.Process().memory_info().rss
-    peaks = []
-
-    def once() -> float:
-        _, seconds, peak = timed(lambda: read(path))
-        peaks.append(peak - before)
-        return seconds
-
-    return median_seconds(once), peaks[0]
+    _, seconds, peak = timed(lambda: read(path))
+    return None, seconds, peak - before
 
 
 def readers() -> Findings:
@@ -53,33 +47,35 @@ def readers() -> Findings:
         "Reading an edge list",
         "A generated power-law graph as lines of two integers in random order, from the page "
         "cache, on one thread. Names are the same numbers after user_. Peak memory is the growth "
-        "of the process during the read. " + REPETITION,
+        "of the process during the read.",
     )
+    cases = [*(("", m) for m in _EDGES), ("user_", _EDGES[-1])]
     with tempfile.TemporaryDirectory() as folder:
-        small, path = Path(folder, "small.txt"), Path(folder, "graph.txt")
-        _write(small, _EDGES[0])
-        for m in _EDGES:
-            _write(path, m)
-            ours, peak = in_new_process(_measure, fc.read_graph, path, small)
-            theirs, their_peak = in_new_process(_measure, _read_with_networkit, path, small)
-            graph = fc.read_graph(path)
-            size = sum(array.nbytes for array in (*graph.csr, graph.labels))
-            row = {
-                "vertices are": "numbers",
-                "edges": graph.m,
-                "seconds": ours,
-                "NetworKit s": theirs,
-                "graph MB": size / 1e6,
+        paths = {
+            case: Path(folder, "{}{}.txt".format(*case)) for case in [*cases, ("user_", _EDGES[0])]
+        }
+        for (prefix, m), path in paths.items():
+            _write(path, m, prefix)
+        readers = {"ours": fc.read_graph, "NetworKit": _read_with_networkit}
+        found = findings.run(
+            {
+                (prefix, m, name): in_new_process(
+                    _measure, read, paths[prefix, m], paths[prefix, _EDGES[0]]
+                )
+                for prefix, m in cases
+                for name, read in readers.items()
+                if name == "ours" or not prefix
             }
-            findings.rows.append(
-                row | {"peak MB": peak / 1e6, "NetworKit peak MB": their_peak / 1e6}
-            )
-        for file, m in zip((small, path), _EDGES, strict=True):
-            _write(file, m, "user_")
-        named, peak = in_new_process(_measure, fc.read_graph, path, small)
-        row = {"vertices are": "names", "edges": graph.m, "seconds": named, "peak MB": peak / 1e6}
-    numbers = findings.rows[-1]
-    findings.rows.append(row)
-    what = "Speedup over NetworKit on the larger file"
-    findings.state(what, numbers["NetworKit s"] / numbers["seconds"])
+        )
+        for prefix, m in cases:
+            graph, ours = fc.read_graph(paths["", m]), found[prefix, m, "ours"]
+            row: dict[str, Any] = {"vertices are": "names" if prefix else "numbers"}
+            row |= {"edges": graph.m, "seconds": ours.time}
+            if theirs := found.get((prefix, m, "NetworKit")):
+                size = sum(array.nbytes for array in (*graph.csr, graph.labels))
+                row |= {"NetworKit s": theirs.time, "graph MB": size / 1e6}
+            row["peak MB"] = ours.peak_bytes / 1e6
+            findings.rows.append(row | {"NetworKit peak MB": theirs and theirs.peak_bytes / 1e6})
+    ours, theirs = (found["", _EDGES[-1], name] for name in readers)
+    findings.state("Speedup over NetworKit on the larger file", ours.speedup_over(theirs))
     return findings

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any
 
 import numpy as np
 
 import forest_closeness as fc
 from analysis import published
-from experiments.tasks.measure import Measurement
 from forest_closeness.runtime import memory
 from instances.catalogue import lookup
 from instances.generators import power_law, road_like
 
-from .findings import Findings
-from .timing import REPETITION, in_new_process, measure
+from .findings import FEW, Findings
+from .timing import Run, Runs, in_new_process, measure
 
 # A graph at a given scale, and the paper's network that is nearest to it at scale 10.
 _KINDS: dict[str, tuple[Callable[[int], partial[fc.Graph]], str]] = {
@@ -27,16 +27,23 @@ _KINDS: dict[str, tuple[Callable[[int], partial[fc.Graph]], str]] = {
 _RING, _OFFSETS = 13_400_000, 25
 
 
-def _sizes(graph: fc.Graph, run: Measurement) -> dict[str, Any]:
-    row = {"vertices": graph.n, "edges": graph.m, "used": run.facts["method"]}
-    return row | {"seconds": run.seconds, "peak GB": run.peak_bytes / 1e9}
+def _row(runs: Runs) -> dict[str, Any]:
+    """Each answer has the graph's sizes, and then any errors."""
+    sizes, found = runs.answers[0][0], [errors for _, errors in runs.answers]
+    errors = {name: median(each[name] for each in found if name in each) for name in found[0]}
+    return sizes | {"seconds": runs.time, "peak GB": runs.peak_bytes / 1e9} | errors
 
 
-def _rank(generate: Callable[[], fc.Graph]) -> dict[str, Any]:
+def _sizes(graph: fc.Graph, used: str) -> dict[str, Any]:
+    return {"vertices": graph.n, "edges": graph.m, "used": used}
+
+
+def _rank(generate: Callable[[], fc.Graph], rtol: float | None, seed: int) -> Run:
     graph = generate()
-    run = measure("auto", graph)
-    check = run.facts["accuracy"]["check"] or {}
-    return _sizes(graph, run) | {"sampled relative error": check.get("max_relative_error")}
+    run, seconds, peak = measure("auto", graph, seed, rtol=rtol)
+    check = run.facts["accuracy"]["check"]
+    errors = {"sampled relative error": check["max_relative_error"]} if check else {}
+    return (_sizes(graph, run.facts["method"]), errors), seconds, peak
 
 
 def growth() -> Findings:
@@ -44,32 +51,35 @@ def growth() -> Findings:
         "auto on large generated graphs",
         "One thread, from a loaded graph. Peak memory is the whole process's, graph included. The "
         "paper's column is its UST at epsilon 0.1 on 16 x 24 cores, on its real network of the "
-        f"nearest size: the machines, the graphs and the kind of accuracy all differ. {REPETITION}",
+        "nearest size: the machines, the graphs and the kind of accuracy all differ.",
+        rounds=FEW,
     )
-    for kind, (at_scale, nearest) in _KINDS.items():
-        small, large = (in_new_process(_rank, at_scale(scale)) for scale in (1, 10))
+    tasks = {
+        kind: {scale: in_new_process(_rank, at_scale(scale), None) for scale in (1, 10)}
+        for kind, (at_scale, _) in _KINDS.items()
+    }
+    for kind, runs in findings.run_on_each(tasks).items():
+        nearest = _KINDS[kind][1]
         n, m = lookup(nearest).paper_size or []
         theirs = {
             "paper's graph": f"{nearest} ({n:,}; {m:,})",
             "paper s": published.LARGE[nearest][0],
         }
         name = {"generated graph": kind}
-        findings.rows += [name | small, name | large | theirs]
+        findings.rows += [name | _row(runs[1]), name | _row(runs[10]) | theirs]
     return findings
 
 
-def _prove(scale: int) -> dict[str, Any]:
-    graph = _KINDS["power law"][0](scale)()
-    return _sizes(graph, measure("auto", graph, rtol=0.05))
-
-
 def proofs() -> Findings:
-    return Findings(
+    findings = Findings(
         "A proof of 5% on large generated graphs",
         "auto with rtol 0.05 on power-law graphs, on one thread. Peak memory is the whole "
-        f"process's, graph included. {REPETITION}",
-        [in_new_process(_prove, scale) for scale in (1, 10)],
+        "process's, graph included.",
+        rounds=FEW,
     )
+    tasks = {s: in_new_process(_rank, _KINDS["power law"][0](s), 0.05) for s in (1, 10)}
+    findings.rows += map(_row, findings.run(tasks).values())
+    return findings
 
 
 def _circulant() -> tuple[fc.Graph, float]:
@@ -84,20 +94,22 @@ def _circulant() -> tuple[fc.Graph, float]:
     return fc.Graph.from_edges(np.tile(ring, _OFFSETS), heads), entry
 
 
-def _rank_circulant() -> list[dict[str, Any]]:
+def _rank_circulant(method: str, epsilon: float | None, seed: int) -> Run:
     graph, entry = _circulant()
-    rows = []
-    for method, epsilon in [("truncated", None), ("ust-vr", 0.02)]:
-        run = measure(method, graph, epsilon=epsilon)
-        rows.append(_sizes(graph, run) | {"max error": float(np.abs(run.values - entry).max())})
-    return rows
+    run, seconds, peak = measure(method, graph, seed, epsilon=epsilon)
+    errors = {"max error": float(np.abs(run.values - entry).max())}
+    return (_sizes(graph, method), errors), seconds, peak
 
 
 def largest() -> Findings:
     memory.require(18e9, "a graph of the paper's largest size")
-    return Findings(
+    findings = Findings(
         "No overflow at the paper's largest size",
         "A generated circulant graph, whose diagonal is known in closed form. One thread; "
-        "ust-vr at epsilon 0.02. A time is from one run.",
-        in_new_process(_rank_circulant),
+        "ust-vr at epsilon 0.02.",
+        rounds=1,
     )
+    settings = {"truncated": None, "ust-vr": 0.02}
+    tasks = {name: in_new_process(_rank_circulant, name, eps) for name, eps in settings.items()}
+    findings.rows += map(_row, findings.run(tasks).values())
+    return findings

@@ -1,72 +1,49 @@
 """Speed beside NetworKit, and on two cores."""
 
-import statistics
 import subprocess
 import sys
-from functools import cache
 
-from analysis.metrics import errors
+from analysis import times
 from experiments.store.job import ROOT
 from experiments.tasks.dispatch import mpiexec
-from experiments.tasks.measure import Measurement
 from forest_closeness import UnavailableError
 from forest_closeness.runtime.cores import available_cores
 from forest_closeness.sampling.forest_count import forest_count
 
 from .findings import Findings
 from .graphs import FIVE, available, load, truth
-from .timing import REPETITION, measure, measure_once
+from .timing import Runs, Task, method
 
 _FOUR = ("brightkite", "douban", "gowalla", "dimacs9-NY")
 _COARSE, _MEASURED, _PARALLEL, _FINE = 0.5, 0.2, 0.1, 0.05
-_TURNS = 5
-
-
-@cache
-def _networkit(name: str, epsilon: float) -> Measurement:
-    return measure("networkit", load(name), epsilon=epsilon)
-
-
-def _networkit_scaled(name: str) -> float:
-    """Its time at the fine epsilon. Only the time per tree is scaled, not the preprocessing."""
-    few, more = (_networkit(name, epsilon) for epsilon in (_COARSE, _MEASURED))
-    per_tree = (more.seconds - few.seconds) / (more.facts["samples"] - few.facts["samples"])
-    return more.seconds + per_tree * (forest_count(load(name), _FINE) - more.facts["samples"])
 
 
 def same_trees() -> Findings:
     findings = Findings(
         "ust beside NetworKit",
-        f"The same number of trees (epsilon {_MEASURED}) on one thread, with all preprocessing. "
-        + REPETITION,
+        f"The same number of trees (epsilon {_MEASURED}) on one thread, with all preprocessing.",
     )
-    for name in available(_FOUR, findings):
-        ours, theirs = measure("ust", load(name), epsilon=_MEASURED), _networkit(name, _MEASURED)
-        findings.rows.append(
-            {
-                "graph": name,
-                "trees": ours.facts["samples"],
-                "ust s": ours.seconds,
-                "NetworKit s": theirs.seconds,
-                "ust ns per vertex and tree": 1e9
-                * ours.seconds
-                / ours.facts["samples"]
-                / load(name).n,
-                "speedup": theirs.seconds / ours.seconds,
-            }
-        )
+    tasks = {
+        name: {each: method(each, load(name), epsilon=_MEASURED) for each in ("ust", "networkit")}
+        for name in available(_FOUR, findings)
+    }
+    for name, runs in findings.run_on_each(tasks).items():
+        ours, theirs = runs["ust"], runs["networkit"]
+        trees = ours.facts["samples"]
+        row = {"graph": name, "trees": trees, "ust s": ours.time, "NetworKit s": theirs.time}
+        row["ust ns per vertex and tree"] = ours.time.scaled(1e9 / trees / load(name).n)
+        findings.rows.append(row | {"speedup": ours.speedup_over(theirs)})
     findings.state_mean("Speedup", "speedup")
     return findings
 
 
-def _parallel_turn(name: str) -> list[float]:
-    """The seconds on one core, on two threads and on two ranks."""
-    threaded = [
-        measure_once("ust", load(name), epsilon=_PARALLEL, threads=threads).seconds
-        for threads in (1, 2)
-    ]
-    command = [str(mpiexec()), "-n", "2", sys.executable, "-m", "benchmarks.mpi_rank"]
-    return [*threaded, float(subprocess.check_output([*command, name, str(_PARALLEL)], cwd=ROOT))]
+def _on_two_ranks(name: str) -> Task:
+    command = [str(mpiexec()), "-n", "2", sys.executable, "-m", "benchmarks.mpi_rank", name]
+    return lambda seed: (
+        None,
+        float(subprocess.check_output([*command, str(_PARALLEL), str(seed)], cwd=ROOT)),
+        0,
+    )
 
 
 def parallel() -> Findings:
@@ -74,17 +51,31 @@ def parallel() -> Findings:
         raise UnavailableError("it needs two cores and mpiexec")
     findings = Findings(
         "ust on two cores",
-        f"Epsilon {_PARALLEL}. Starting MPI and loading the graph are not timed. The three take "
-        f"turns, since a shared machine's speed drifts. A time is the median of {_TURNS} turns.",
+        f"Epsilon {_PARALLEL}. Starting MPI and loading the graph are not timed.",
     )
-    for name in available(_FOUR, findings):
-        turns = [_parallel_turn(name) for _ in range(_TURNS)]
-        one, two, shared = map(statistics.median, zip(*turns, strict=True))
-        row = {"graph": name, "one core s": one, "two threads s": two, "two ranks s": shared}
-        findings.rows.append(row | {"threads speedup": one / two, "ranks speedup": one / shared})
+    tasks = {
+        name: {
+            "one core": method("ust", load(name), epsilon=_PARALLEL),
+            "two threads": method("ust", load(name), epsilon=_PARALLEL, threads=2),
+            "two ranks": _on_two_ranks(name),
+        }
+        for name in available(_FOUR, findings)
+    }
+    for name, runs in findings.run_on_each(tasks).items():
+        row: dict[str, object] = {"graph": name} | {f"{k} s": own.time for k, own in runs.items()}
+        for kind in ("threads", "ranks"):
+            row[f"{kind} speedup"] = runs[f"two {kind}"].speedup_over(runs["one core"])
+        findings.rows.append(row)
     for kind in ("threads", "ranks"):
         findings.state_mean(f"Speedup on two {kind}", f"{kind} speedup")
     return findings
+
+
+def _scaled(few: Runs, more: Runs, trees: int) -> times.Median:
+    """The time for `trees`, from each round's two runs. Their preprocessing is not scaled."""
+    share = (trees - more.facts["samples"]) / (more.facts["samples"] - few.facts["samples"])
+    pairs = zip(few.seconds, more.seconds, strict=True)
+    return times.median(longer + share * max(0, longer - shorter) for shorter, longer in pairs)
 
 
 def beyond_the_paper() -> Findings:
@@ -92,29 +83,39 @@ def beyond_the_paper() -> Findings:
         f"truncated, ust-vr and exact beside NetworKit at epsilon {_FINE}",
         "One thread, from a loaded graph, with all preprocessing. NetworKit's time is scaled by "
         f"its tree count from runs at epsilon {_COARSE} and {_MEASURED}. truncated has its "
-        f"defaults, ust-vr epsilon {_FINE} and delta 1/n. {REPETITION}",
+        f"defaults, ust-vr epsilon {_FINE} and delta 1/n.",
     )
-    for name in available([*FIVE, "luxembourg", "web-Stanford"], findings):
-        graph, theirs = load(name), _networkit_scaled(name)
-        bounds, sampled = measure("truncated", graph), measure("ust-vr", graph, epsilon=_FINE)
-        exact, quality = measure("exact", graph), errors(truth(name), bounds.values)
+    tasks = {
+        name: {
+            "few": method("networkit", load(name), epsilon=_COARSE),
+            "more": method("networkit", load(name), epsilon=_MEASURED),
+            "truncated": method("truncated", load(name)),
+            "ust-vr": method("ust-vr", load(name), epsilon=_FINE),
+            "exact": method("exact", load(name)),
+        }
+        for name in available([*FIVE, "luxembourg", "web-Stanford"], findings)
+    }
+    for name, runs in findings.run_on_each(tasks).items():
+        theirs = _scaled(runs["few"], runs["more"], forest_count(load(name), _FINE))
+        bounds, sampled, exact = runs["truncated"], runs["ust-vr"], runs["exact"]
+        quality = bounds.errors(truth(name))
         findings.rows.append(
             {
                 "graph": name,
                 "NetworKit s (scaled)": theirs,
-                "truncated s": bounds.seconds,
-                "truncated speedup": theirs / bounds.seconds,
+                "truncated s": bounds.time,
+                "truncated speedup": times.ratio(theirs, bounds.time),
                 "truncated KT": quality["kendall_tau"],
                 "truncated max error": quality["max_error"],
                 "truncated max relative error": quality["max_relative_error"],
-                "ust-vr s": sampled.seconds,
-                "ust-vr speedup": theirs / sampled.seconds,
+                "ust-vr s": sampled.time,
+                "ust-vr speedup": times.ratio(theirs, sampled.time),
                 "ust-vr forests": sampled.facts["samples"],
-                "ust-vr max error": errors(truth(name), sampled.values)["max_error"],
-                "exact s": exact.seconds,
-                "exact speedup": theirs / exact.seconds,
+                "ust-vr max error": sampled.errors(truth(name))["max_error"],
+                "exact s": exact.time,
+                "exact speedup": times.ratio(theirs, exact.time),
             }
         )
-    for method in ("truncated", "ust-vr"):
-        findings.state_mean(f"Speedup of {method}", f"{method} speedup")
+    for each in ("truncated", "ust-vr"):
+        findings.state_mean(f"Speedup of {each}", f"{each} speedup")
     return findings

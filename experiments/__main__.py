@@ -6,9 +6,10 @@ import os
 import re
 import sys
 
-from .launch.lifetime import die_with_parent, share_interrupts_with_make
+from .launch.lifetime import die_with_parent, lasting_imports, share_interrupts_with_make
 
 _COMMANDS = ["reproduce", "run", "compare", "figures", "instances", "status", "forget"]
+_COMMANDS += ["pack", "merge"]
 _AXES = ("eps", "alpha", "tol", "threads", "ranks", "k")
 
 
@@ -20,21 +21,30 @@ def _parser() -> argparse.ArgumentParser:
     for axis in _AXES:
         parser.add_argument(f"--{axis}")
     parser.add_argument("--timeout", type=float)
-    parser.add_argument("--repetitions", type=int, default=3)
+    parser.add_argument("--repetitions", type=int)
+    parser.add_argument("--file")
+    parser.add_argument("--max_gb", type=float)
     parser.add_argument("--unused", default="", help="the variables that make did not pass on")
     return parser
 
 
 def _dispatch(given: argparse.Namespace, notes: list[str]) -> int:
-    from forest_closeness import InputError
+    with lasting_imports():
+        from forest_closeness import InputError
 
-    from .commands import comparing, drawing, keeping, running
-    from .commands.sweep import parse_sweep
-    from .launch.launcher import Launcher
+        from .commands import comparing, drawing, keeping, running, sharing
+        from .commands.sweep import parse_sweep
+        from .launch.launcher import Launcher
 
     axes = {axis: value for axis in _AXES if (value := vars(given)[axis])}
     grid = parse_sweep(given.sweep, axes)
-    profile = given.profile or drawing.last_profile()
+    profile, repetitions = given.profile or drawing.last_profile() or "quick", given.repetitions
+    if repetitions is not None and repetitions < 1:
+        raise InputError("REPETITIONS must be at least 1")
+    if given.command == "pack":
+        return sharing.pack(given.file, given.profile)
+    if given.command == "merge":
+        return sharing.merge(given.file, given.max_gb)
     if given.command == "figures":
         return drawing.figures(profile, given.alpha)
     if given.command == "status":
@@ -48,14 +58,14 @@ def _dispatch(given: argparse.Namespace, notes: list[str]) -> int:
         running.warn(["QUEUE is not used without LAUNCHER=slurm"], notes)
     if given.command == "reproduce":
         quick = given.profile or "quick"
-        return running.reproduce(quick, launcher, given.alpha, given.threads, notes)
+        return running.reproduce(quick, launcher, given.alpha, given.threads, repetitions, notes)
     if given.command == "compare":
         if not given.variant:
             raise InputError("name the variant: make compare VARIANT=name")
-        return comparing.compare(given.variant, profile, launcher, grid, given.repetitions, notes)
+        return comparing.compare(given.variant, profile, launcher, grid, repetitions, notes)
     if not given.method or not given.instance:
         raise InputError("name both: make run METHOD=ust INSTANCE=douban EPS=0.1")
-    return running.run(given.method, given.instance, grid, launcher, notes)
+    return running.run(given.method, given.instance, grid, launcher, repetitions, notes)
 
 
 def main() -> int:
@@ -73,7 +83,8 @@ def main() -> int:
 
 
 def _main(words: list[str]) -> int:
-    from forest_closeness import ForestClosenessError
+    with lasting_imports():
+        from forest_closeness import ForestClosenessError
 
     given = _parser().parse_args(words)
     # Warnings are given at once, and again at the end, where a long run's reader looks.

@@ -11,6 +11,7 @@ if __name__ == "__main__":
     if not is_rank:
         lifetime.take_children_along()
 
-    from .launch.execution import execute
+    with lifetime.lasting_imports():
+        from .launch.execution import execute
 
     sys.exit(execute(Path(sys.argv[1]), is_rank))

@@ -16,8 +16,9 @@ from forest_closeness.runtime.jit import Array
 
 from . import generators
 from .catalogue import FOLDER, Entry, lookup
+from .classes import read_classes
 from .download import local_files, obtain
-from .labelled import in_largest_component, induced, read_classes
+from .labelled import in_largest_component, induced
 
 # Version 2 adds directed graphs. An undirected one is still written as version 1.
 FORMAT_VERSION = 2

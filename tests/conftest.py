@@ -38,6 +38,8 @@ def no_network(monkeypatch):
         "TIMEOUT",
         "ALPHA",
         "SWEEP",
+        "REPETITIONS",
+        "FOREST_CLOSENESS_MACHINE",
     ):
         monkeypatch.delenv(name, raising=False)
 
@@ -152,8 +154,9 @@ class Suite:
         stanzas = "".join(f"  - {{<<: *run, name: {name}}}\n" for name in variants)
         self.edit("experiments.yml", "  # Groups.\n", stanzas)
 
-    def record(self, run):
-        return json.loads((self.folder / "output" / f"{run}.json").read_text())
+    def record(self, run, repetition=0):
+        name = f"{run}.json" + f"[{repetition}]" * bool(repetition)
+        return json.loads((self.folder / "output" / name).read_text())
 
     def table(self, name, profile="tiny"):
         return pd.read_csv(self.folder / "plots" / profile / f"{name}.csv")

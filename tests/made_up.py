@@ -1,5 +1,9 @@
 """Runs that never happened, with numbers chosen so that every summary of them is known."""
 
+import hashlib
+import io
+import json
+
 import numpy as np
 
 from analysis import dataset
@@ -66,3 +70,41 @@ PAPER = data(
     row("group", "cora", 0.5, k=200, used="exact", farness=700),
     row("group-dense", "cora", 20, k=200, farness=701),
 )
+
+
+def repeated(method, graph, seconds, **others):
+    """One run for each time. A negative one was stopped after that long."""
+    rows = [row(method, graph, s, seed=seed, **others) for seed, s in enumerate(seconds, 1)]
+    lacking = dict.fromkeys(dataset.metrics.MEASURES)
+    stopped = lacking | {"status": "timed out", "reason": "stopped"}
+    return [
+        r | stopped | {"seconds_at_least": -r["seconds"]} if r["seconds"] < 0 else r for r in rows
+    ]
+
+
+def race(ust, jlt, graph="douban", **others):
+    """The runs of Table 1 on one graph."""
+    return [
+        row("truth", graph, used="exact", **others),
+        *repeated("ust", graph, ust, eps=0.05, tau=0.98, **others),
+        *repeated("jlt-julia", graph, jlt, eps=0.1, **others),
+    ]
+
+
+def store(output, path, values, details=(), machine=(), **parameters):
+    """A run in format 1, as docs/formats.md had it at the first release."""
+    experiment = path.partition("/")[0].partition("~")[0]
+    buffer = io.BytesIO()
+    np.save(buffer, values)
+    record = {"format": 1, "status": "ok", "experiment": experiment, "repetition": 0}
+    record |= {"parameters": DEFAULTS | parameters, "provenance": PROVENANCE | dict(machine)}
+    record |= {"code": "0123456789abcdef", "seconds": 2.0, "peak_bytes": 10**6}
+    name = path.rpartition("/")[2]
+    record["instance"] = {"name": name, "vertices": 4, "edges": 3, "checksum": "c"}
+    record |= {"details": dict(details), "method": experiment}
+    record["values_sha256"] = hashlib.sha256(buffer.getvalue()).hexdigest()
+    place = output / ".stale" if path.count("/") > 1 else output
+    (place / path).parent.mkdir(parents=True, exist_ok=True)
+    (place / f"{path}.npy").write_bytes(buffer.getvalue())
+    (place / f"{path}.json").write_text(json.dumps(record))
+    return record

@@ -1,6 +1,7 @@
 """Metrics and tables, on numbers whose answers are known."""
 
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,19 @@ import pytest
 import made_up
 from analysis import dataset, labels, metrics, report, summary
 from analysis.tables import beyond, comparison, reproduced
-from analysis.tables.rendering import Bound, Gap, Table, header
-from experiments.store.record import cpu_name
-from made_up import BRIGHTKITE, PAPER, TRUTH, data, row, run
+from analysis.tables.rendering import Gap, Table, header
+from analysis.times import Median
+from made_up import BRIGHTKITE, PAPER, TRUTH, data, race, repeated, row, run
 
 AWKWARD = r"<b>a_b</b> & 100% $x$ \input{y}"
 
 
 def column(table, name):
-    return [each.get(name) for each in table.rows]
+    return [plain(each.get(name)) for each in table.rows]
+
+
+def plain(cell):
+    return cell.value if isinstance(cell, Median) else cell
 
 
 def test_errors_and_tau_b_with_values_that_tie_up_to_rounding():
@@ -28,15 +33,20 @@ def test_errors_and_tau_b_with_values_that_tie_up_to_rounding():
 
 
 def test_the_best_run_has_the_highest_tau_to_two_decimals_and_is_then_the_fastest():
-    runs = pd.DataFrame({"kendall_tau": [0.984, 0.976, 0.974, np.nan], "seconds": [9, 5, 2, 1]})
-    assert metrics.best_run(runs)["seconds"] == 5
+    taus = {9: 0.984, 5: 0.976, 2: 0.974, 1: np.nan}
+    runs = data(*(row("ust", "douban", s, tau=tau, eps=1 / s) for s, tau in taus.items())).runs()
+    assert metrics.best_run(metrics.by_setting(runs))["seconds"] == 5
 
 
 def test_time_at_equal_error_is_interpolated_but_never_extrapolated():
-    curve = pd.DataFrame({"mean_error": [0.01, 0.1], "seconds": [100.0, 1.0]})
-    assert metrics.seconds_at_error(curve, 0.02) == (pytest.approx(25), "")
-    assert metrics.seconds_at_error(curve, 0.005) == (100, ">")
-    assert metrics.seconds_at_error(curve, 0.5) == (1, "<")
+    rows = repeated("ust", "douban", [25, 100, 400], eps=0.05, error=0.1)
+    rows += repeated("ust", "douban", [0.25, 1, 16], eps=0.5, error=1)
+    curve = metrics.by_setting(data(*rows).runs())
+    between = astuple(metrics.time_at_error(curve, 0.1**1.5))
+    assert between == pytest.approx((10, 2.5, 80, 3, "", False))
+    assert metrics.time_at_error(curve, 0.02).value == pytest.approx(25)
+    assert metrics.time_at_error(curve, 0.005) == Median(100, 25, math.inf, 3, ">")
+    assert metrics.time_at_error(curve, 0.5) == Median(1, 0, 16, 3, "<")
 
 
 def test_a_run_is_scored_against_the_truth_of_its_own_arrays(tmp_path):
@@ -70,7 +80,7 @@ def test_repetitions_are_medians_of_the_current_ones_and_settings_stay_apart():
     rows += [row("truncated", "douban", 7, tol=0.01), row("mine", "douban", 3, options="d=10")]
     rows += [row("mine", "douban", 4, options="d=2", older=True)]
     table = beyond.beyond_the_paper(data(*rows).runs())
-    assert [(r["method"], r["seconds"], r.get("older code")) for r in table.rows] == [
+    assert [(r["method"], r["seconds"].value, r.get("older code")) for r in table.rows] == [
         ("truncated", 2, None),
         ("truncated, tol=0.01", 7, None),
         ("mine (variant), d=2", 4, "mine"),
@@ -100,10 +110,27 @@ def test_table_1_has_no_speedup_while_a_run_of_either_side_is_due(method, speedu
 
 
 def test_the_printed_table_1_says_at_which_epsilons_its_times_are():
-    rows = [row("ust", BRIGHTKITE, eps=0.05), row("ust", "douban", eps=0.1)]
-    rows += [row("networkit", "douban", eps=0.2), row("truth", "douban"), row("truth", BRIGHTKITE)]
-    printed = summary.profile_summary(data(*rows))
-    assert printed.endswith("at epsilon: UST 0.05 or 0.1, NetworKit 0.2.")
+    printed = " ".join(summary.profile_summary(data(*race([1, 2, 4], [8]))).split())
+    assert "douban 0.05 2.00 0.1 8.00 4.00 1.00\N{EN DASH}4.00, n=3 n=1 2.00" in printed
+
+
+def test_table_1_has_medians_over_the_seeds_and_names_a_coarser_jlt():
+    taus = zip(repeated("ust", "douban", [1, 2, 4], eps=0.05), [0.9, 0.5, 0.8], strict=True)
+    rows = [each | {"kendall_tau": tau} for each, tau in taus]
+    table = reproduced.ranking(data(*race([], []), *rows, row("jlt-cpp", "douban", eps=0.4)).runs())
+    assert column(table, "UST KT") == [0.8] and "no run at the paper's epsilon" in table.notes[0]
+
+
+def test_a_peer_that_timed_out_gives_a_bound_and_no_coarser_run_stands_in():
+    rows = [*race([1, 2, 4], [-3000]), row("jlt-julia", "douban", 9, tau=0.5, eps=0.4)]
+    rows += repeated("jlt-cpp", "douban", [-3500], eps=0.1)
+    table = reproduced.ranking(data(*rows).runs())
+    assert "| 0.1 | > 3,000 (n=1) | timed out | > 1,500 (750 or more, n=1) |" in table.markdown()
+    finished = reproduced.ranking(data(*rows[:-1], row("jlt-cpp", "douban", 3400, eps=0.1)).runs())
+    assert finished.rows[0]["JLT s"] == Median(3400, 3400, 3400, 1)
+    rows = [row("group", "cora", 2, k=5), *repeated("group-dense", "cora", [50, -60, -60], k=5)]
+    (group,) = reproduced.group_times(data(*rows).runs()).rows
+    assert group["speedup"] == Median(30, 25, math.inf, 1, ">", True)
 
 
 def test_the_papers_values_stand_beside_no_other_alpha():
@@ -116,14 +143,14 @@ def test_table_2_has_the_widest_runs_of_large_networks_only():
     rows = [row("ust", "africa", 90 / ranks, eps=0.1, ranks=ranks) for ranks in (1, 2)]
     rows += [row("ust", "africa", eps=0.1, ranks=4, status="not run"), row("auto", "africa", 3)]
     (found,) = reproduced.large_networks(data(*PAPER.rows, *rows).runs()).rows
-    assert (found["UST s, eps 0.1"], found["ranks x threads, eps 0.1"]) == (45, "2 x 1")
-    assert (found["auto s"], found["paper, eps 0.3, 16 x 24, s"]) == (3, 499.3)
+    assert (found["UST s, eps 0.1"].value, found["ranks x threads, eps 0.1"]) == (45, "2 x 1")
+    assert (found["auto s"].value, found["paper, eps 0.3, 16 x 24, s"]) == (3, 499.3)
 
 
 def test_tables_3_and_4():
     (group,) = reproduced.group_times(PAPER.runs()).rows
     names = ["greedy s", "dense greedy s", "speedup", "farness", "dense farness", "paper s"]
-    assert [group[name] for name in names] == [0.5, 20, 40, 700, 701, 1559.3]
+    assert [plain(group[name]) for name in names] == [0.5, 20, 40, 700, 701, 1559.3]
     times = reproduced.time_by_epsilon(PAPER.runs())
     assert column(times, "eps 0.4") == [0.05, 0.2] and column(times, "eps 0.4, paper") == [0.8, 1.5]
 
@@ -139,7 +166,7 @@ def test_parallel_speedups_are_against_one_core():
 def test_errors_over_graphs():
     first = reproduced.error_by_epsilon(PAPER.runs()).rows[1]
     assert (first["method"], first["graphs"]) == ("JLT-Julia", 2)
-    figures = [first[name] for name in ("seconds", "max error", "mean error")]
+    figures = [plain(first[name]) for name in ("seconds", "max error", "mean error")]
     assert figures == pytest.approx([80, 0.16, 0.011])
 
 
@@ -155,10 +182,11 @@ VARIANT = data(
 
 def test_a_variants_speedup_is_at_equal_error():
     first, second = comparison.by_graph(VARIANT.runs()).rows[:2]
-    assert (first["runs"], first["seconds"], first["range of seconds"]) == (3, 5, "4.00 to 9.00")
-    assert first["speedup over UST"] == pytest.approx(25 / 5)
-    assert (first["fastest as accurate"], first["speedup over it"]) == ("exact", 10)
-    assert second["speedup over UST"] == Bound(0.5, ">")
+    assert (first["runs"], first["range of seconds"]) == (3, "4.00 to 9.00")
+    assert first["seconds"] == Median(5, 4, 9, 3)
+    assert astuple(first["speedup over UST"])[:4] == pytest.approx((25 / 5, 25 / 9, 25 / 4, 1))
+    assert (first["fastest as accurate"], first["speedup over it"].value) == ("exact", 10)
+    assert second["speedup over UST"] == Median(0.5, 0.5, math.inf, 1, ">")
 
 
 def test_the_comparison_leads_with_its_answer_and_has_a_row_for_each_setting():
@@ -201,11 +229,3 @@ def test_names_stay_plain_text(tmp_path):
     report.write(tmp_path, data(failed), [Table("claims", "", "", []), table], [])
     page = (tmp_path / "report.html").read_text()
     assert "<b>a_b" not in page and "&lt;b&gt;a_b&lt;/b&gt; &amp; 100%" in page
-
-
-def test_processors_of_one_name_are_told_apart(tmp_path):
-    info = tmp_path / "cpuinfo"
-    info.write_text("cpu family\t: 25\nmodel\t\t: 1\nmodel name\t: AMD EPYC\n\n" * 2)
-    assert cpu_name(info) == "AMD EPYC (family 25, model 1)"
-    info.write_text("model name\t: Neoverse-N1\n")
-    assert cpu_name(info) == "Neoverse-N1"

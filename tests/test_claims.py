@@ -3,13 +3,14 @@
 import pytest
 
 from analysis import claims
-from made_up import BRIGHTKITE, PAPER, data, row
+from made_up import BRIGHTKITE, PAPER, data, race, repeated, row
 
 ALL = "reproduced (on 2 of the paper's graphs)"
+SINGLE = "reproduced (on 2 of the paper's graphs; from single runs)"
 
 
 def judged(found, *words):
-    rows = claims.table(found.runs(), found.accuracy()).rows
+    rows = claims.table(found).rows
     (match,) = [each for each in rows if all(word in each["the paper's claim"] for word in words)]
     return match["verdict"], match["our measurement"]
 
@@ -25,15 +26,15 @@ def changed(method, graph, **values):
         (["UST reaches"], ALL, "douban 0.71 (paper 0.71)"),
         (["JLT has"], ALL, "douban 0.612 (paper 0.61)"),
         (["complex", "ranks better"], ALL, "douban 0.710 against 0.612"),
-        (["our code", "complex", "faster"], ALL, "douban 16.0x"),
-        (["authors'", "complex", "faster"], f"not {ALL}", "douban 0.500x"),
-        (["our code", "7.6x"], ALL, "8.00x (geometric mean); on these graphs the paper's"),
-        (["authors'", "7.6x"], f"not {ALL}", "0.500x (geometric mean)"),
+        (["our code", "complex", "faster"], SINGLE, "douban 16.0x"),
+        (["authors'", "complex", "faster"], f"not {SINGLE}", "douban 0.500x"),
+        (["our code", "7.6x"], SINGLE, "mean: 8.00x (n=1); on these graphs the paper's"),
+        (["authors'", "7.6x"], f"not {SINGLE}", "mean: 0.500x (n=1)"),
         (["lower max error"], ALL, "UST 0.140, JLT 0.160, over 2 graphs; UST is lower on douban."),
-        (["our code", "397.5x"], ALL, "800x"),
+        (["our code", "397.5x"], SINGLE, "800x"),
         (["authors'", "397.5x"], "not run", "not among the results"),
-        (["our code", "24 threads", "complex"], ALL, "9.00x."),
-        (["16 MPI", "complex"], "not run", "2.50x on 2 ranks; 16 did not run"),
+        (["our code", "24 threads", "complex"], SINGLE, "9.00x (n=1)."),
+        (["16 MPI", "complex"], "not run", "2.50x (n=1) on 2 ranks; 16 did not run"),
         (["road", "ranks better"], "not run", "not among the results"),
     ],
 )
@@ -45,10 +46,10 @@ def test_verdicts_and_their_figures(words, verdict, figure):
 def test_a_claim_that_holds_on_some_graphs_names_them():
     partly = f"partly reproduced (on {BRIGHTKITE}: 1 of 2)"
     slow = changed("ust", "douban", seconds=500, kendall_tau=0.6)
-    for words in (["UST reaches"], ["complex", "ranks better"], ["our code", "complex", "faster"]):
+    for words in (["UST reaches"], ["complex", "ranks better"]):
         assert judged(slow, *words)[0] == partly
-    assert judged(slow, "our code", "397.5x")[0] == partly
-    assert judged(slow, "our code", "24 threads", "complex")[0] == partly
+    for words in (["complex", "faster"], ["397.5x"], ["24 threads", "complex"]):
+        assert judged(slow, "our code", *words)[0] == partly.replace(")", "; from single runs)")
 
 
 @pytest.mark.parametrize(("tau", "holds"), [(0.58, False), (0.62, True), (0.75, False)])
@@ -79,7 +80,7 @@ def test_a_time_limit_is_missed_only_on_the_papers_cores(minutes, ranks, verdict
 
 def test_classification_is_judged_at_moderate_sizes():
     accuracies = {
-        "cora": {100: 0.1, 200: 0.51},
+        "cora": {100: 0.1, 200: 0.49, 250: 0.51, 300: 0.6, 350: 0.4, 400: 0.5},
         "citeseer": {200: 0.49},
         "cora-lcc": {200: 0.49},
         "citeseer-lcc": {200: 0.47},
@@ -91,8 +92,15 @@ def test_classification_is_judged_at_moderate_sizes():
         for strategy, value in [("group forest closeness", ours), ("degree", 0.5)]
     ]
     found = data(*(row("classify", graph, k=600) for graph in accuracies), classification=points)
-    assert judged(found, "disconnected")[0] == "partly reproduced (on cora: 1 of 2)"
-    assert judged(found, "largest components")[0] == "partly reproduced (on cora-lcc: 1 of 2)"
+    assert judged(found, "disconnected")[0] == (
+        "partly reproduced (at 3 of 6 sizes: cora at k = 250 to 300, 400)"
+    )
+    assert judged(found, "largest components")[0] == (
+        "partly reproduced (at 1 of 2 sizes: cora-lcc at k = 200)"
+    )
+    for graph, verdict in [("citeseer", "not reproduced"), ("cora-lcc", "reproduced")]:
+        alone = data(row("classify", graph, k=600), classification=points)
+        assert f"{verdict} (on 1 of the paper's graphs)" in claims.table(alone).csv().split(",")
 
 
 @pytest.mark.parametrize(
@@ -105,23 +113,72 @@ def test_classification_is_judged_at_moderate_sizes():
     ids=["another graph", "another alpha", "another JLT, and a coarser epsilon"],
 )
 def test_only_the_papers_own_setting_decides(found):
-    assert {r["verdict"] for r in claims.table(found.runs(), found.accuracy()).rows} == {"not run"}
+    assert {r["verdict"] for r in claims.table(found).rows} == {"not run"}
 
 
-@pytest.mark.parametrize("coarse_seconds", [5, 15])
-def test_a_disturbed_networkit_run_is_noted_with_what_it_may_have_cost(coarse_seconds):
-    rows = [r | {"samples": 400} for r in PAPER.rows if "signs" not in r["method"]]
-    rows += [row("networkit", BRIGHTKITE, coarse_seconds, eps=0.1, samples=100)]
-    rows += [row("networkit", "douban", 100, tau=0.6, eps=0.1, samples=100)]
-    found = data(*rows)
-    notes = claims.table(found.runs(), found.accuracy()).notes
-    assert len(notes) == (coarse_seconds == 5)
-    for note in notes:
-        assert f"on {BRIGHTKITE}, its best run took 4.00x as long" in note
-        assert note.endswith(
-            f"1.00x as fast as JLT (geometric mean): {BRIGHTKITE} 2.00x; douban 0.500x."
-        )
-    assert "douban 0.500x" in judged(found, "authors'", "complex", "faster")[1]
+HOLDS, FAILS = (
+    "reproduced (on 1 of the paper's graphs",
+    "not reproduced (on 1 of the paper's graphs",
+)
+OPEN = "undecided (its interval holds the bar; "
+MORE = OPEN + "REPETITIONS=9 or more, or a steadier machine, may decide it)"
+LONGER = OPEN + "a longer TIMEOUT may decide it; from single runs)"
+
+
+# The bars are 1, and on douban 370.9 / 80.8 = 4.59.
+@pytest.mark.parametrize(
+    ("ust", "jlt", "faster", "by_the_papers_factor", "figure"),
+    [
+        ([1, 2, 3], [15, 20, 30], f"{HOLDS})", f"{HOLDS})", "10.0x (5.00-30.0, n=3)"),
+        ([1, 2, 4], [15, 20, 30], f"{HOLDS})", MORE, "10.0x (3.75-30.0, n=3)"),
+        ([2, 2, 9], [8, 9, 9], MORE, f"{FAILS})", "4.50x (0.889-4.50, n=3)"),
+        ([5, 6, 7], [2, 3, 4], f"{FAILS})", f"{FAILS})", "0.500x (0.286-0.800, n=3)"),
+        ([1] * 8 + [99], [5] * 9, f"{HOLDS})", f"{HOLDS})", "5.00x (5.00-5.00, n=9)"),
+        ([2], [3], f"{HOLDS}; from single runs)", f"{FAILS}; from single runs)", "1.50x (n=1)"),
+        ([1, 2, 4], [-12], f"{HOLDS}; from single runs)", LONGER, "> 6.00x (3.00 or more, n=1)"),
+        ([-8], [4], f"{FAILS}; from single runs)", f"{FAILS}; from single runs)", "< 0.500x (n=1)"),
+    ],
+    ids=[
+        "win",
+        "across 4.59",
+        "across 1",
+        "loss",
+        "outlier",
+        "one run",
+        "time-out",
+        "our time-out",
+    ],
+)
+def test_a_verdict_on_speed_follows_its_interval(ust, jlt, faster, by_the_papers_factor, figure):
+    found = data(*race(ust, jlt))
+    for words, verdict in [(["complex", "faster"], faster), (["7.6x"], by_the_papers_factor)]:
+        given, text = judged(found, "our code", *words)
+        assert given == verdict and figure.replace("-", "\N{EN DASH}") in text
+    ranked = judged(found, "complex", "ranks better")[0]
+    assert (ranked == "not run") == (min(*ust, *jlt) < 0)
+
+
+def test_an_open_graph_leaves_a_verdict_open_only_if_it_could_change_it():
+    win, loss = race([1, 1], [9, 9]), race([9, 9], [1, 1], BRIGHTKITE)
+    unclear = race([1, 3], [2, 2], "slashdot-zoo")
+    words = ("our code", "complex", "faster")
+    assert judged(data(*win, *unclear), *words)[0] == MORE
+    assert judged(data(*win, *loss, *unclear), *words)[0] == "partly reproduced (on douban: 1 of 3)"
+    # The geometric mean of 9 and 1, with the ends 2/3 and 2.
+    assert "3.00x (2.45\N{EN DASH}4.24, n=2)" in judged(data(*win, *unclear), "our code", "7.6x")[1]
+
+
+def test_the_other_claims_on_speed_follow_their_intervals_too():
+    rows = [*race([80, 90, 100], [400] * 3), *repeated("ust", "douban", [0.9, 1, 1.1], eps=0.4)]
+    rows += repeated("ust", "douban", [9, 10, 11], eps=0.05, threads=24)
+    rows += repeated("ust", "africa", [1440, 1470, 1560], eps=0.1)
+    for words, figure in [
+        (["our code", "397.5x"], "400x (364-444, n=3)"),
+        (["our code", "24 threads", "complex"], "9.00x (7.27-11.1, n=3)"),
+        (["africa"], "24.5 minutes (24.0-26.0, n=3)"),
+    ]:
+        verdict, text = judged(data(*rows), *words)
+        assert verdict == MORE and figure.replace("-", "\N{EN DASH}") in text
 
 
 def test_the_stronger_jlt_is_its_better_implementation_against_ust_at_the_finest_epsilon():
@@ -130,12 +187,12 @@ def test_the_stronger_jlt_is_its_better_implementation_against_ust_at_the_finest
     rows += [row("ust", "douban", 1, tau=0.706, eps=0.1)]
     rows += [row("jlt-julia-signs", "douban", tau=0.701, eps=0.1)]
     rows += [row("jlt-cpp-signs", "douban", tau=0.71, eps=0.1)]
-    (note,) = claims.table(data(*rows).runs(), PAPER.accuracy()).notes
+    (note,) = claims.table(data(*rows)).notes
     assert note.endswith("better than UST on 0 of 1 graphs: douban 0.710 against 0.714.")
 
 
 def test_the_stronger_jlt_is_a_note_and_older_code_is_marked():
-    (note,) = claims.table(PAPER.runs(), PAPER.accuracy()).notes
+    note = claims.table(PAPER).notes[0]
     assert "better than UST on 1 of 2 graphs" in note and "douban 0.746 against 0.710" in note
     older = changed("jlt-julia", "douban", older=True)
     assert "from older code" in judged(older, "JLT has")[0]

@@ -81,7 +81,9 @@ def test_a_launch_says_where_it_is_and_is_never_long_silent(suite):
     suite.tiny("{experiments: [truth], axes: []}", "{experiments: [ust]}")
     output = suite.make("reproduce", "PROFILE=tiny")
     assert re.search(r"\[1/2\] running truth/tiny; about \d+ s left", output)
-    assert re.search(r"\[2/2\] ust~eps:0.3/tiny has run for \d+ s; about \d+ s left", output)
+    assert re.search(
+        r"\[2/2\] ust~eps:0.3/tiny has run for \d+ s \(\d+ s expected\); about \d+ s left", output
+    )
     assert re.search(r"\[2/2\] ust~eps:0.3/tiny: seconds .*kendall_tau 0.\d", output)
     assert "Verdicts on the paper's claims" in output and "Table 1" in output
 
@@ -133,7 +135,7 @@ def test_a_full_disk_gets_a_clear_error(suite):
     assert "the disk is full" in output and "Traceback" not in output
 
 
-def test_a_thousand_runs_need_fewer_file_descriptors(suite):
+def test_many_runs_need_fewer_file_descriptors(suite):
     """The runs do nothing, since it is SimExPal that leaks. Each leaves a short-lived child, or
     SimExPal would often wait a second to notice its end."""
     idle = "-S, -c, 'import os, time; os.fork() or time.sleep(0.01); os._exit(0)'"
@@ -141,13 +143,13 @@ def test_a_thousand_runs_need_fewer_file_descriptors(suite):
     script = """
 from experiments.store.job import Job
 from experiments.launch.launcher import Launcher
-Launcher().launch([Job.of("ust", "smoke-grid", n % 50, k=1 + n // 50) for n in range(1000)])
+Launcher().launch([Job.of("ust", "smoke-grid", k=1 + n) for n in range(200)])
 """
     subprocess.run(
         [sys.executable, "-c", script],
         cwd=suite.folder,
         check=True,
         stdout=subprocess.DEVNULL,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (512, 512)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (128, 128)),
     )
-    assert len(list((suite.folder / "output").glob("*/*.status*"))) == 1000
+    assert len(list((suite.folder / "output").glob("*/*.status*"))) == 200

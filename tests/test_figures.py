@@ -9,7 +9,7 @@ from analysis import dataset, drawing, summary
 from analysis.figures import canvas
 from conftest import ROOT
 from instances.catalogue import Entry, catalogue
-from made_up import BRIGHTKITE, PAPER, data, row
+from made_up import BRIGHTKITE, PAPER, data, race, repeated, row
 
 
 def curves(figure, panel=0):
@@ -38,6 +38,20 @@ def test_figures_3_and_5_plot_geometric_mean_speedups(paper):
     assert curves(paper["figure5"])["UST"] == pytest.approx(
         np.array([[1, 1], [2, 2.5**0.5], [24, 9]])
     )
+
+
+def test_a_repeated_point_has_its_interval_as_a_bar():
+    rows = [*race([1, 2, 8], [30]), *repeated("ust", "douban", [0.5, 1, 2], eps=0.05, threads=2)]
+    figures = drawn(data(*rows))
+    for name, ends in [
+        ("pareto", [[1, 0.01], [8, 0.01]]),
+        ("figure1", [[1, 0.01], [8, 0.01]]),
+        ("figure5", [[2, 0.5], [2, 16]]),
+    ]:
+        (bar,) = canvas.bars_of(figures[name].axes[0])
+        assert bar == pytest.approx(np.array(ends))
+    assert figures["pareto"].get_supxlabel().startswith("Medians of 1 to 3 runs")
+    assert figures["pareto"].axes[0].get_xlim()[0] < 1
 
 
 def test_figures_2_and_6_plot_each_strategys_accuracy():
@@ -107,11 +121,14 @@ def test_no_mixture_of_runs_breaks_drawing(seed, tmp_path, monkeypatch):
     for _ in range([1, 3, 10, 60, 150][seed % 5]):
         axes = {"eps": [None, 0.05, 0.1, 0.4], "tol": [None, None, 0.01], "k": [None, None, 5]}
         axes |= {"threads": [1, 1, 24], "ranks": [1, 1, 1, 2], "older": [False, True]}
+        axes |= {"machine": ["a", "a", "ab"[seed % 2]], "seed": [1, 2]}
         settings = {axis: pick(values) for axis, values in axes.items()}
         graph = pick([BRIGHTKITE, "africa", "cora"])
         rows.append(row(pick(methods), graph, pick([1e-5, 3]), pick([0, 0.1, 5]), **settings))
         lacking = pick([[], [], ["kendall_tau"], dataset.metrics.ERRORS, dataset.metrics.MEASURES])
         rows[-1] |= dict.fromkeys(lacking) | ({"status": "failed"} if "seconds" in lacking else {})
+        if "seconds" in lacking:
+            rows[-1] |= pick([{}, {"status": "timed out", "seconds_at_least": 2}])
     drawing.draw(data(*rows), tmp_path)
     assert len((tmp_path / "runs.csv").read_text().splitlines()) == len(rows) + 1
     assert summary.profile_summary(data(*rows)).startswith("Verdicts")

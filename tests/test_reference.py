@@ -11,7 +11,7 @@ from analysis.metrics import kendall_tau
 from conftest import SHARED, real_graph
 from experiments.tasks.classification import LabelPropagation
 from forest_closeness.methods.cg import cg_entries
-from instances.labelled import read_classes
+from instances.classes import read_classes
 
 BRIGHTKITE, DOUBAN = (f"download.tsv.{name}.tar.bz2" for name in ("loc-brightkite_edges", "douban"))
 

@@ -16,6 +16,9 @@ def setting(name):
     return (here / name).read_text() if (here / name).exists() else ""
 if tool == "sinfo":
     nodes = [("small1", 2, "small*"), *((f"big{n}", 64, "big") for n in range(4))]
+    if "--clusters=X" in sys.argv:
+        print("CLUSTER: X")
+        nodes = [("x1", 16, "x*")]
     for node in nodes:
         if "-p" not in sys.argv or node[2].strip("*") in sys.argv:
             print(*node)
@@ -136,6 +139,14 @@ def test_a_job_must_fit_into_one_partition(suite, slurm):
     assert not list(slurm.glob("*.name"))
     suite.make(*RUN, "THREADS=8", "QUEUE=big", succeeds=False)
     assert "-p big -c 8" in (slurm / "1.arguments").read_text()
+
+
+def test_the_nodes_are_those_of_the_chosen_cluster(suite, slurm):
+    suite.tiny()
+    (slurm / "state").write_text("CANCELLED")
+    suite.edit("experiments.yml", "    name: ust\n", "    name: ust\n    slurm_args: [-M, X]\n")
+    suite.make(*RUN, "THREADS=8", succeeds=False)
+    assert "-c 8" in (slurm / "1.arguments").read_text()
 
 
 def test_ranks_get_the_slurm_args_and_check_their_cores(suite, slurm):

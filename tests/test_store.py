@@ -1,19 +1,19 @@
 """Stored results outlive edits, upgrades and mistakes."""
 
+import ast
 import hashlib
-import io
-import json
 import os
 import shutil
 import subprocess
 import sys
 import tarfile
 
-import numpy as np
 import pytest
 
 import made_up
+from analysis import dataset, drawing
 from conftest import ROOT
+from experiments.store.fingerprint import code_of
 from test_faults import EXACT, HOLD, wait_until
 
 
@@ -77,6 +77,7 @@ def test_a_graph_has_changed_only_if_its_arrays_have(suite):
 def test_a_change_reaches_exactly_the_methods_that_use_it(suite):
     script = "from experiments.tasks.dispatch import *; print(*map(code_fingerprint, {!r}))"
     names = ["ust", "ust-vr", "exact", "truncated", "networkit", "jlt-cpp", "neighbour", "a", "b"]
+    names += ["group", "classify"]
 
     def fingerprints():
         environment = {**os.environ, "PYTHONPATH": "algorithms"}
@@ -91,12 +92,14 @@ def test_a_change_reaches_exactly_the_methods_that_use_it(suite):
     before, library = fingerprints(), "algorithms/forest_closeness"
     for file, old, affected in [
         (f"{library}/sampling/forests.py", "0xA076", ["ust", "ust-vr", "neighbour"]),
-        (f"{library}/elimination/symbolic.py", "= 192", ["exact"]),
+        (f"{library}/elimination/symbolic.py", "= 192", ["exact", "group", "classify"]),
         ("competitors/jlt_cpp/jlt.cpp", "FCGRAPH1", ["jlt-cpp"]),
         ("algorithms/variants/_shared.py", "11", ["a", "b"]),
         ("algorithms/variants/deeper.py", "11", ["a", "b"]),
         ("experiments/tasks/measure.py", "perf_counter() - start", names),
         ("instances/generators.py", "1 << 22", []),
+        ("instances/classes.py", "maxsplit=1", []),
+        (f"{library}/readers/objects.py", "_SAMPLE_ROWS = 2", []),
     ]:
         suite.edit(file, old, old[:-1] + "0")
         after = fingerprints()
@@ -104,26 +107,35 @@ def test_a_change_reaches_exactly_the_methods_that_use_it(suite):
         before = after
 
 
-def store_as_first_released(suite, path, values, details=(), **parameters):
-    """A run in format 1, as docs/formats.md had it at the first release."""
-    experiment = path.partition("/")[0].partition("~")[0]
-    buffer = io.BytesIO()
-    np.save(buffer, values)
-    record = {"format": 1, "status": "ok", "experiment": experiment, "repetition": 0}
-    record |= {"parameters": made_up.DEFAULTS | parameters, "provenance": made_up.PROVENANCE}
-    record |= {"code": "0123456789abcdef", "seconds": 2.0, "peak_bytes": 10**6}
-    record["instance"] = {
-        "name": path.rpartition("/")[2],
-        "vertices": 4,
-        "edges": 3,
-        "checksum": "c",
-    }
-    record |= {"details": dict(details), "method": experiment}
-    record["values_sha256"] = hashlib.sha256(buffer.getvalue()).hexdigest()
-    place = suite.folder / "output" / ".stale" if path.count("/") > 1 else suite.folder / "output"
-    (place / path).parent.mkdir(parents=True, exist_ok=True)
-    (place / f"{path}.npy").write_bytes(buffer.getvalue())
-    (place / f"{path}.json").write_text(json.dumps(record))
+MANY_KINDS = r'''
+"""Prose."""
+class A(B, x=1):
+    """Prose."""
+    async def f(self, /, a: int = 0, *b, c=False, **d) -> "A":
+        for x, y in (z := [lambda: (yield), (), b"\xff", u"\U0001FAE8", 1e999, 2j, None, ...]):
+            match x[1:, ::2]:
+                case {"a": [1, *rest]} | C(k=None) if rest: del a, (b)
+        return f"{a!r:>{c}} " "and" f"{d['k']:.2f}{{}}{a=}{a:}" f"" f"{a:{b}{c}}\n{''}"
+'''
+
+
+def test_a_fingerprint_is_the_same_in_every_python():
+    """Python 3.11, 3.12 and 3.13 all give this hash."""
+    text = code_of(ast.parse(MANY_KINDS))
+    assert hashlib.sha256(text.encode("ascii")).hexdigest()[:16] == "23708f1cb9155255"
+    assert code_of(ast.parse(MANY_KINDS.replace("Prose", "Verse"))) == text
+    for old, new in [
+        ("= 0", "= 0.0"),
+        ("False", "0"),
+        (".2f", ".3f"),
+        ("!r", "!s"),
+        ("1:,", ":1,"),
+    ]:
+        assert code_of(ast.parse(MANY_KINDS.replace(old, new))) != text
+
+
+def store_as_first_released(suite, *arguments, **parameters):
+    made_up.store(suite.folder / "output", *arguments, **parameters)
 
 
 def test_a_store_of_the_first_release_is_drawn_and_its_jlt_is_named_rightly(suite):
@@ -146,14 +158,21 @@ def test_a_store_of_the_first_release_is_drawn_and_its_jlt_is_named_rightly(suit
     assert "jlt-julia-signs~eps:0.1/douban" in suite.make("status", "PROFILE=smoke")
 
 
-def test_the_released_store_draws_every_table_and_figure(suite, shared):
-    with tarfile.open(shared / "released" / "smoke-store-v1.tar.xz") as archive:
+@pytest.mark.parametrize(("release", "runs"), [("v1", 23), ("a73bf48", 25)])
+def test_a_released_store_draws_every_table_and_figure(suite, shared, release, runs):
+    with tarfile.open(shared / "released" / f"smoke-store-{release}.tar.xz") as archive:
         archive.extractall(suite.folder, filter="data")
+    if stored := dataset.load(suite.folder / "plots/smoke"):
+        assert (
+            len(drawing.all_tables(stored)[-1].rows) == runs and len(drawing.figures(stored)) == 7
+        )
     suite.make("figures")
     drawn = {path.name.partition("-")[0] for path in (suite.folder / "plots/smoke").iterdir()}
     assert {"table1.md", "table2", "table3", "table4", "pareto.png"} <= drawn
     assert {f"figure{number}" for number in range(1, 7)} <= drawn
-    assert suite.table("runs", "smoke")["seconds"].notna().sum() == 23
+    assert suite.table("runs", "smoke")["seconds"].notna().sum() == runs
+    suite.make("pack", "FILE=runs.tar.xz")
+    assert "merged 0 runs" in suite.make("merge", "FILE=runs.tar.xz")
 
 
 def test_the_committed_plots_are_redrawn_but_never_with_less(suite):

@@ -75,6 +75,21 @@ def test_figures_redraws_without_running(smoke):
     assert first.read_text() == drawn and smoke.results() == before
 
 
+def test_packed_runs_draw_the_same_tables_in_an_empty_clone(smoke, suite, monkeypatch):
+    archive = suite.folder / "runs.tar.xz"
+    assert "packed 25 runs" in smoke.make("pack", f"FILE={archive}", "PROFILE=smoke")
+    monkeypatch.setenv("FOREST_CLOSENESS_MACHINE", "another")
+    assert "merged 25 runs" in suite.make("merge", "FILE=runs.tar.xz")
+    suite.make("figures")
+    here, there = (
+        {path.name: path.read_bytes() for path in (each.folder / "plots/smoke").iterdir()}
+        for each in (smoke, suite)
+    )
+    assert here == there and not (suite.folder / "instances/cache").exists()
+    status = " ".join(suite.make("status").split())
+    assert "all - 25 - - -" in status and "also drawn: 25 runs from" in status
+
+
 def test_simex_works_at_the_root(smoke):
     def simex(*arguments):
         command = [smoke.folder / ".venv/bin/simex", "e", *arguments]
@@ -125,6 +140,8 @@ def test_run_takes_a_users_own_graph_and_alpha(suite):
         ("run METHOD=ust INSTANCE=douban", "Put download.tsv.douban.tar.bz2 into"),
         ("reproduce PROFILE=huge", "unknown profile"),
         ("figures", "there is no result"),
+        ("reproduce REPETITIONS=0", "at least 1"),
+        ("pack FILE=runs.tar.xz", "no stored result"),
     ],
 )
 def test_a_wrong_request_names_its_cause(suite, arguments, cause):

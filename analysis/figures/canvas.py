@@ -3,15 +3,18 @@
 import itertools
 import math
 import textwrap
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from .. import labels
+from ..times import ENOUGH, Median
 
 # Where a label may stand, in points from its marker, nearest first.
 _OFFSETS = [
@@ -36,15 +39,42 @@ def panels(count: int, width: float = 4.6, height: float = 3.3) -> tuple[Figure,
 
 
 def curve(axes: Any, style: labels.Style, xs: Any, ys: Any, older: bool, **options: Any) -> None:
-    """Markers are hollow, so that none hides another. Older code is dashed, and says so."""
+    """Markers are hollow, so that none hides another. Older code is dashed, and says so.
+
+    A coordinate that is a `Median` gets its interval as a bar.
+    """
     look = {"color": style.colour, "marker": style.marker, "mfc": "none", "mew": 1.3}
     look |= {"ms": 10 if style.marker in "*12" else 6.5, "linestyle": "--" if older else "-"}
-    axes.plot(xs, ys, **look | {"label": style.label + " (older code)" * older} | options)
+    points = [(float(x), float(y)) for x, y in zip(xs, ys, strict=True)]
+    label = style.label + " (older code)" * older
+    axes.plot(*np.reshape(points, (-1, 2)).T, **look | {"label": label} | options)
+    bars = []
+    for given_x, given_y, (x, y) in zip(xs, ys, points, strict=True):
+        bars += [[(end, y) for end in ends] for ends in _interval(given_x)]
+        bars += [[(x, end) for end in ends] for ends in _interval(given_y)]
+    if bars:
+        axes.add_collection(LineCollection(bars, color=style.colour, linewidth=1.1, gid="bars"))
+        ticks = {"marker": "|" if isinstance(next(iter(xs)), Median) else "_", "linewidth": 1.1}
+        axes.scatter(*np.reshape(bars, (-1, 2)).T, s=22, color=style.colour, **ticks)
+
+
+def _interval(value: Any) -> list[tuple[float, float]]:
+    """Empty for a single run. An end that a time limit left open is drawn at the median."""
+    if not isinstance(value, Median) or value.low == value.high:
+        return []
+    return [(value.low or value.value, value.high if value.high < math.inf else value.value)]
+
+
+def bars_of(axes: Any) -> list[Any]:
+    """The two ends of each error bar."""
+    return [
+        bar for own in axes.collections if own.get_gid() == "bars" for bar in own.get_segments()
+    ]
 
 
 def logarithmic(axes: Any, y_limits: tuple[float, float] | None = None) -> None:
     """With a margin around the points, even if there is only one."""
-    points = np.vstack([line.get_xydata() for line in axes.lines])
+    points = np.vstack([*(line.get_xydata() for line in axes.lines), *bars_of(axes)])
     lowest, highest = points.min(axis=0), points.max(axis=0)
     margin = np.maximum((highest / lowest) ** 0.12, 1.3)
     x_range, y_range = zip(lowest / margin, highest * margin, strict=True)
@@ -58,8 +88,8 @@ def logarithmic(axes: Any, y_limits: tuple[float, float] | None = None) -> None:
         axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def finish(figure: Figure, runs: pd.DataFrame) -> None:
-    """One legend above the panels, and a line below that names the runs without a result."""
+def finish(figure: Figure, runs: pd.DataFrame, medians: Iterable[Median] = ()) -> None:
+    """One legend above the panels. Below, what the bars are, and the runs without a result."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, names = axes.get_legend_handles_labels()
@@ -70,11 +100,23 @@ def finish(figure: Figure, runs: pd.DataFrame) -> None:
     place: dict[str, Any] = {"loc": "outside upper center", "ncols": columns, "frameon": False}
     figure.legend(list(entries.values()), list(entries), **place)
     counts = runs[runs["status"] != "ok"].groupby(["method", "status"]).size()
-    if len(counts):
-        text = "; ".join(f"{labels.name(m)}, {n} {status}" for (m, status), n in counts.items())
-        wrapped = textwrap.fill(f"Runs without a result: {text}", int(14 * figure.get_figwidth()))
-        figure.supxlabel(wrapped, fontsize="small")
+    text = "; ".join(f"{labels.name(m)}, {n} {status}" for (m, status), n in counts.items())
+    lines = filter(None, [_about_bars(medians), text and f"Runs without a result: {text}"])
+    width = int(14 * figure.get_figwidth())
+    if footer := "\n".join(textwrap.fill(line, width) for line in lines):
+        figure.supxlabel(footer, fontsize="small")
     _place_labels(figure)
+
+
+def _about_bars(medians: Iterable[Median]) -> str:
+    counts = sorted({median.count for median in medians})
+    if counts in ([], [1]):
+        return "Each point rests on single runs." * len(counts)
+    runs = f"{counts[0]}" + f" to {counts[-1]}" * (len(counts) > 1)
+    kinds = ["their range"] * (counts[0] < ENOUGH)
+    kinds += [f"from {ENOUGH} runs on the 95% interval"] * (counts[-1] >= ENOUGH)
+    single = " A point without one is a single run." * (counts[0] == 1)
+    return f"Medians of {runs} runs. A bar is {', and '.join(kinds)}.{single}"
 
 
 def marker_boxes(axes: Any) -> list[Bbox]:

@@ -18,7 +18,7 @@ _BAND = 3.0
 
 def pareto(runs: pd.DataFrame) -> Iterator[Drawn]:
     single = metrics.sequential(runs)
-    scored = labels.with_series(single.dropna(subset="max_error"))
+    scored = labels.with_series(single.dropna(subset=["max_error", "seconds"]))
     if scored.empty:
         return
     inexact = scored.loc[scored["max_error"] > _EXACT_BELOW, "max_error"]
@@ -37,7 +37,7 @@ def pareto(runs: pd.DataFrame) -> Iterator[Drawn]:
         axes.set_title(labels.titled(graph, runs))
         if axes.get_subplotspec().is_first_col():
             axes.set_ylabel("max absolute error")
-    canvas.finish(figure, single)
+    canvas.finish(figure, single, scored["time"])
     caption = (
         "One core; lower left is better. A line joins one method's epsilons. Errors below "
         f"{_EXACT_BELOW:g} are in the band marked exact, where height means nothing. Where cg did "
@@ -54,7 +54,7 @@ def _panel(
     for series, points in runs.groupby("series", sort=False):
         level = (2 * exact.index(series) + 1) / len(exact) - 1 if series in exact else 0
         errors = points["max_error"].where(points["max_error"] > _EXACT_BELOW, band * _BAND**level)
-        canvas.curve(axes, styles[series], points["seconds"], errors, bool(points["older"].any()))
+        canvas.curve(axes, styles[series], points["time"], errors, bool(points["older"].any()))
     if len(solving) and "cg" not in set(runs["method"]):
         style = labels.style("cg")._replace(label="cg (time extrapolated)", marker="+")
         canvas.curve(axes, style, [solving.iloc[0]], [band], False)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from instances.catalogue import catalogue
 
-from .. import labels, metrics, published
+from .. import labels, metrics, published, times
 from . import canvas
 from .canvas import Drawn
 
@@ -46,14 +46,14 @@ def _error_against_time(runs: pd.DataFrame, error: str, name: str, title: str) -
         for method in labels.in_order(own["method"]):
             points, style = own[own["method"] == method], labels.style(method)
             xs, ys = points["seconds"], points[error].clip(lower=_LEAST_ERROR)
-            canvas.curve(axes, style, xs, ys, bool(points["older"].any()))
+            canvas.curve(axes, style, points["time"], ys, bool(points["older"].any()))
             for end in sorted({0, len(points) - 1}):
                 text = f"{points['eps'].iloc[end]:g}"
                 canvas.label_point(axes, text, (xs.iloc[end], ys.iloc[end]), style.colour)
         canvas.logarithmic(axes)
         axes.set(xlabel="seconds (geometric mean)", ylabel=error.replace("_", " absolute "))
         axes.set_title(_title(family, own["graphs"].iloc[0]))
-    canvas.finish(figure, metrics.sequential(metrics.of_the_paper(runs)))
+    canvas.finish(figure, metrics.sequential(metrics.of_the_paper(runs)), summary["time"])
     over = "largest" if error == "max_error" else "mean"
     caption = f"One core. The {over} error over a panel's graphs; the numbers are epsilon."
     yield Drawn(name, title, caption, figure)
@@ -76,16 +76,18 @@ def _speedup(runs: pd.DataFrame, axis: str, name: str, title: str) -> Iterator[D
         own = done[done["family"] == family]
         graphs = own["graph"].nunique()
         whole = own[own.groupby(axis)["graph"].transform("nunique") == graphs]
-        means = whole.groupby(axis)["speedup"].agg(metrics.geometric_mean)
-        xs = [1, *means.index]
+        means = {n: times.geometric_mean(alike["ratio"]) for n, alike in whole.groupby(axis)}
+        xs = [1, *means]
         axes.plot(xs, xs, color="#999999", linestyle=":", label="linear", markersize=0)
-        canvas.curve(axes, labels.style("ust"), xs, [1, *means], bool(whole["older"].any()))
+        canvas.curve(
+            axes, labels.style("ust"), xs, [1, *means.values()], bool(whole["older"].any())
+        )
         axes.set(xlabel=axis, ylabel="speedup (geometric mean)", xticks=xs)
         kind, remark = own["kind"].iloc[0], ""
         if kind in theirs and own["alpha"].iloc[0] == 1 and own["role"].iloc[0] != "own":
             remark = f"\npaper: {theirs[kind]}x on {count} {axis}"
         axes.set_title(_title(family, graphs) + remark)
-    canvas.finish(figure, paired)
+    canvas.finish(figure, paired, done["ratio"])
     yield Drawn(name, title, f"UST at epsilon {done['eps'].min():g}.", figure)
 
 

@@ -5,14 +5,11 @@ import pandas as pd
 from instances.catalogue import catalogue
 
 from .. import labels, metrics
-from .rendering import COUNTS, Gap, Table, as_printed, decimals, significant
+from ..notation import as_printed, decimals, significant
+from .rendering import COUNTS, Gap, Table
 
 NAMES = ("beyond-the-paper", "instances", "runs")
 _FORMATS = {"eps": as_printed, "tol": as_printed, "KT": decimals(4), "MB": decimals(0), **COUNTS}
-
-
-def all_tables(runs: pd.DataFrame, missing: dict[str, str]) -> list[Table]:
-    return [beyond_the_paper(runs), instances(runs, missing), all_runs(runs)]
 
 
 def beyond_the_paper(runs: pd.DataFrame) -> Table:
@@ -24,14 +21,15 @@ def beyond_the_paper(runs: pd.DataFrame) -> Table:
             used = f": {run['used']}" * (run["method"] == "auto" and run["status"] == "ok")
             row = labels.graph_columns(graph, runs) | {"method": run["series"] + used}
             row |= {"eps": run["eps"], "accuracy": run["accuracy"]}
-            row["seconds"] = labels.measured(newer.loc[[index]], "seconds")
+            row["seconds"] = labels.measured(newer.loc[[index]], "time")
             row |= {"max error": run["max_error"], "max relative error": run["max_relative_error"]}
             row |= {"KT": run["kendall_tau"], "peak MB": run["peak_mb"]}
             rows.append(row | labels.age(newer.loc[[index]]))
     caption = (
-        "On one core, with all preprocessing. Errors are against the ground truth, which is "
-        "itself the output of exact unless the table of instances says cg. Peak memory includes "
-        "the interpreter and the graph. JLT with signs is a stronger baseline than the paper's."
+        "On one core, with all preprocessing. Errors are medians over the seeds, against the "
+        "ground truth, which is itself the output of exact unless the table of instances says cg. "
+        "Peak memory includes the interpreter and the graph. JLT with signs is a stronger baseline "
+        "than the paper's."
     )
     return Table("beyond-the-paper", "Methods beyond the paper", caption, rows, _FORMATS)
 
@@ -55,10 +53,15 @@ def instances(runs: pd.DataFrame, missing: dict[str, str]) -> Table:
     return Table("instances", "Instances", caption, rows, COUNTS, notes)
 
 
-def all_runs(runs: pd.DataFrame) -> Table:
+def all_runs(runs: pd.DataFrame, machines: list[str]) -> Table:
     columns = ["method", "graph", "role", *metrics.SETTINGS, "seed", "status", "reason", "samples"]
     marked = runs.assign(status=runs["status"].mask(runs["older"], "ok, from older code"))
-    rows = marked[[*columns, *metrics.MEASURES, "commit"]].to_dict("records")
+    columns += [*metrics.MEASURES, "commit"]
+    columns += [name for name in metrics.CONDITIONS if runs[name].notna().any()]
+    if len(machines) > 1:
+        marked["machine"] = runs["machine"].map({name: n for n, name in enumerate(machines, 1)})
+        columns.append("machine")
+    rows = marked[columns].to_dict("records")
     formats = _FORMATS | dict.fromkeys(["seed", "samples"], decimals(0)) | {"alpha": as_printed}
     total = (
         f"{runs['seconds'].count()} runs have a time. These add up to "

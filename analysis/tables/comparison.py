@@ -5,13 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from .. import labels, metrics
-from .rendering import COUNTS, Bound, Gap, Table, as_printed, decimals, signed, significant
+from .. import labels, metrics, times
+from ..notation import as_printed, centre, decimals, signed, significant, spread
+from .rendering import COUNTS, Gap, Table
 
 NAMES = ("comparison", "variants")
 _BASELINES = {"UST": ["ust"], "NetworKit": ["networkit"], "JLT": metrics.JLT, "ust-vr": ["ust-vr"]}
 _FORMATS = {"eps": as_printed, "KT": decimals(3), "signed error": signed, **COUNTS}
 _RIVAL, _OVER_RIVAL = "fastest as accurate", "speedup over it"
+_COUNTED = ("runs", "range of seconds")
 _METHOD = (
     "A speedup is the baseline's time at the variant's mean absolute error, interpolated between "
     "the baseline's runs, over the variant's time. Nothing is extrapolated: > and < mark a bound, "
@@ -23,7 +25,9 @@ _EXACT = 1e-12
 
 def by_graph(runs: pd.DataFrame) -> Table:
     caption = f"Medians over the repetitions, on one core. {_METHOD}"
-    return Table("variants", "Variants on each graph", caption, _rows(runs), _FORMATS)
+    return Table(
+        "variants", "Variants on each graph", caption, _rows(runs), _FORMATS, csv_only=_COUNTED
+    )
 
 
 def summary(runs: pd.DataFrame) -> Table:
@@ -47,11 +51,11 @@ def _rows(runs: pd.DataFrame) -> list[dict[str, Any]]:
         rivals = others[others["graph"] == graph]
         for _, run in single[is_variant & (single["graph"] == graph)].iterrows():
             same = (tries["series"] == run["series"]) & (tries["eps"].fillna(0) == _eps(run))
-            times = tries.loc[same & (tries["graph"] == graph), "seconds"].dropna()
+            seconds = tries.loc[same & (tries["graph"] == graph), "seconds"].dropna()
             options = run["series"].partition(", ")[2]
             row = {"variant": run["method"], "options": options, "eps": run["eps"]}
-            row |= labels.graph_columns(graph, runs) | {"runs": len(times)}
-            rows.append(row | _measures(run, times, rivals))
+            row |= labels.graph_columns(graph, runs) | {"runs": len(seconds)}
+            rows.append(row | _measures(run, seconds, rivals))
     return rows
 
 
@@ -59,23 +63,21 @@ def _eps(run: pd.Series) -> float:
     return 0.0 if math.isnan(run["eps"]) else run["eps"]
 
 
-def _measures(run: pd.Series, times: pd.Series, rivals: pd.DataFrame) -> dict[str, Any]:
-    if run["status"] != "ok":
+def _measures(run: pd.Series, seconds: pd.Series, rivals: pd.DataFrame) -> dict[str, Any]:
+    if run["status"] != "ok" or not run["time"]:
         return {"seconds": labels.gap(run)}
-    row = {"seconds": run["seconds"]}
-    row["range of seconds"] = f"{significant(times.min())} to {significant(times.max())}"
+    row = {"seconds": run["time"]}
+    row["range of seconds"] = f"{significant(seconds.min())} to {significant(seconds.max())}"
     row |= {"mean error": run["mean_error"], "mean signed error": run["signed_error"]}
     row["KT"] = run["kendall_tau"]
     for title, methods in _BASELINES.items():
         curves = [rivals[rivals["series"] == labels.name(method)] for method in methods]
-        found = [metrics.seconds_at_error(c, run["mean_error"]) for c in curves if len(c)]
-        if found and not math.isnan(run["mean_error"]):
-            seconds, relation = min(found)
-            row[f"speedup over {title}"] = Bound.of(seconds / run["seconds"], relation)
-    as_good = rivals[rivals["mean_error"] <= max(run["mean_error"], _EXACT)]
-    if len(as_good):
-        rival = as_good.loc[as_good["seconds"].idxmin()]
-        row |= {_RIVAL: rival["series"], _OVER_RIVAL: rival["seconds"] / run["seconds"]}
+        if found := [t for c in curves if (t := metrics.time_at_error(c, run["mean_error"]))]:
+            row[f"speedup over {title}"] = times.ratio(min(found, key=float), run["time"])
+    as_good = rivals[(rivals["mean_error"] <= max(run["mean_error"], _EXACT))]
+    if len(as_good := as_good.dropna(subset="seconds")):
+        rival = metrics.fastest(as_good)
+        row |= {_RIVAL: rival["series"], _OVER_RIVAL: times.ratio(rival["time"], run["time"])}
     return row | labels.age(pd.concat([rivals, run.to_frame().T]).astype({"older": bool}))
 
 
@@ -86,25 +88,17 @@ def _over_graphs(rows: list[dict[str, Any]]) -> dict[str, Any]:
     if not done:
         return row | {"seconds": rows[0]["seconds"]}
     frame = pd.DataFrame(done)
-    row["seconds"] = metrics.geometric_mean(frame["seconds"])
+    row["seconds"] = times.geometric_mean(frame["seconds"])
     row |= frame[["mean error", "mean signed error", "KT"]].mean().to_dict()
     # A mean over fewer graphs than the row names would not compare with its neighbours.
     for column in (f"speedup over {title}" for title in _BASELINES):
         if all(column in each for each in done):
-            row[column] = _mean_speedup([each[column] for each in done])
+            row[column] = times.geometric_mean(each[column] for each in done)
     if all(_RIVAL in each for each in done):
         row[_RIVAL] = " or ".join(dict.fromkeys(frame[_RIVAL]))
-        row[_OVER_RIVAL] = metrics.geometric_mean(frame[_OVER_RIVAL])
+        row[_OVER_RIVAL] = times.geometric_mean(frame[_OVER_RIVAL])
     older = dict.fromkeys(", ".join(each.get(labels.OLDER, "") for each in done).split(", "))
     return row | ({labels.OLDER: ", ".join(filter(None, older))} if any(older) else {})
-
-
-def _mean_speedup(speedups: list[Any]) -> Any:
-    """Bounds from both sides give no bound."""
-    relations = {each.relation for each in speedups if isinstance(each, Bound)}
-    if len(relations) > 1:
-        return None
-    return Bound.of(metrics.geometric_mean(map(float, speedups)), "".join(relations))
 
 
 def _answer(variant: str, rows: list[dict[str, Any]]) -> str:
@@ -115,19 +109,20 @@ def _answer(variant: str, rows: list[dict[str, Any]]) -> str:
     if scored:
         best = max(scored, key=lambda row: float(row["speedup over UST"]))
         speedup, setting = best["speedup over UST"], _setting(best)
-        how = {">": "over ", "<": "under "}[speedup.relation] if isinstance(speedup, Bound) else ""
         at_best = f" at its best setting ({setting})" if len(own) > 1 else ""
-        sentences.append(
-            f"{variant} is {how}{significant(float(speedup))}x as fast as UST at equal "
-            f"error{at_best}."
-        )
+        sentences.append(f"{variant} is {_as_fast(speedup, f' as UST at equal error{at_best}')}.")
     if raced:
-        best = max(raced, key=lambda row: row[_OVER_RIVAL])
+        best = max(raced, key=lambda row: float(row[_OVER_RIVAL]))
         sentences.append(
             f"Against the fastest other run that is as accurate ({best[_RIVAL]}), {variant} is "
-            f"{'at best ' * (len(own) > 1)}{significant(best[_OVER_RIVAL])}x as fast."
+            f"{'at best ' * (len(own) > 1)}{_as_fast(best[_OVER_RIVAL])}."
         )
     return " ".join(sentences) or f"{variant} has no scored result beside a baseline's."
+
+
+def _as_fast(speedup: times.Median, than: str = "") -> str:
+    how = centre(speedup).replace(">", "over").replace("<", "under")
+    return f"{how}x as fast{than} ({spread(speedup)})"
 
 
 def _setting(row: dict[str, Any]) -> str:

@@ -1,6 +1,5 @@
 """A table, and its forms: CSV at full precision, Markdown, LaTeX and the report's cells."""
 
-import math
 import re
 import textwrap
 from collections.abc import Callable
@@ -13,14 +12,21 @@ import pandas as pd
 from forest_closeness.cli.output import as_text
 from forest_closeness.runtime.files import atomic_write
 
+from .. import notation
+from ..notation import decimals, significant
+from ..times import Median
+
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-_LATEX |= {character: "\\" + character for character in "&%$#_{}"}
+_LATEX |= {character: "\\" + character for character in "&%$#_{}"} | {"\N{EN DASH}": "--"}
 # LaTeX first sets a caption as one line, and stops with an error at about 3,000 characters.
 _CAPTION_CHARACTERS = 1000
 # The column that names the methods whose results in a row come from older code.
 OLDER = "older code"
 _OLDER_NOTE = f'The column "{OLDER}" names results from code that has changed since they ran.'
+_TIMED_OUT_NOTE = "A bound, marked > or <, rests on a run that was stopped at its time limit."
+# The columns that a median adds to CSV.
+_PARTS = {"low": "low", "high": "high", "runs": "count"}
 # CSV keeps a column's short name, which programs may rely on. Readers get these words.
 _PLAIN_WORDS = [
     (r"^JLT s / UST s$", "UST's speedup over JLT"),
@@ -44,48 +50,34 @@ class Gap:
     reason: str = ""
 
 
-@dataclass(frozen=True)
-class Bound:
-    """A cell whose true value is ">" or "<" the one that was measured."""
-
-    value: float
-    relation: str
-
-    @classmethod
-    def of(cls, value: float, relation: str) -> "Bound | float":
-        return cls(value, relation) if relation else value
-
-    def __float__(self) -> float:
-        return float(self.value)
-
-
-def significant(value: float) -> str:
-    """Three digits, without an exponent in the everyday range."""
-    if value == 0 or not 1e-3 <= abs(value) < 1e7:
-        return f"{value:.1e}" if value else "0"
-    return f"{value:,.{max(0, 2 - math.floor(math.log10(abs(value))))}f}"
-
-
-def decimals(places: int) -> Callable[[float], str]:
-    return lambda value: f"{value:,.{places}f}"
-
-
-def as_printed(value: float) -> str:
-    return f"{value:g}"
-
-
-def signed(value: float) -> str:
-    return "+" * bool(value > 0) + significant(value)
+def _for_csv(row: dict[str, Any]) -> dict[str, Any]:
+    plain: dict[str, Any] = {}
+    why = []
+    for column, cell in row.items():
+        if isinstance(cell, Gap):
+            why.append(f"{column}: {cell.status}" + f" ({cell.reason})" * bool(cell.reason))
+        elif isinstance(cell, Median):
+            plain |= {f"{column} {part}": getattr(cell, name) for part, name in _PARTS.items()}
+            plain[column] = None if cell.timed_out else cell.value
+            if cell.relation:
+                limit = f"{cell.value:.15g}, as a run timed out" if cell.timed_out else "this"
+                why.append(f"{column}: the true value is {cell.relation} {limit}")
+        else:
+            plain[column] = as_text(cell)
+    return plain | {"not measured": "; ".join(why)}
 
 
 COUNTS = dict.fromkeys(
-    ["vertices", "edges", "threads", "ranks", "graphs", "runs", "k"], decimals(0)
+    ["vertices", "edges", "threads", "ranks", "graphs", "runs", "k", "machine"], decimals(0)
 )
 
 
 @dataclass
 class Table:
-    """`formats` maps the end of a column's name to the way its numbers are shown."""
+    """`formats` maps the end of a column's name to the way its numbers are shown.
+
+    The columns in `csv_only` repeat what a reader sees in another cell.
+    """
 
     name: str
     title: str
@@ -93,34 +85,46 @@ class Table:
     rows: list[dict[str, Any]]
     formats: dict[str, Callable[[float], str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    csv_only: tuple[str, ...] = ()
 
     @property
     def columns(self) -> list[str]:
+        return [column for column in self._all_columns() if column not in self.csv_only]
+
+    def _all_columns(self) -> list[str]:
         names = dict.fromkeys(column for row in self.rows for column in row)
         return sorted(names, key=lambda column: column == OLDER)
 
     def cells(self) -> list[list[str]]:
-        return [
-            [self._cell(column, row.get(column)) for column in self.columns] for row in self.rows
-        ]
+        return [[f"{top} ({rest})" if rest else top for top, rest in row] for row in self.pairs()]
+
+    def pairs(self, columns: list[str] | None = None) -> list[list[tuple[str, str]]]:
+        """Each cell as two lines. The second is a median's interval and count, or else empty."""
+        columns = columns or self.columns
+        return [[self._pair(column, row.get(column)) for column in columns] for row in self.rows]
+
+    def _pair(self, column: str, value: Any) -> tuple[str, str]:
+        if isinstance(value, Median):
+            return notation.centre(value), notation.spread(value)
+        return self._cell(column, value), ""
 
     def is_numeric(self, column: str) -> bool:
         return not any(isinstance(row.get(column), str) and row[column] for row in self.rows)
 
     def all_notes(self) -> list[str]:
-        gaps = [cell for row in self.rows for cell in row.values() if isinstance(cell, Gap)]
-        reasons = [f"{gap.status.capitalize()}: {gap.reason}." for gap in gaps if gap.reason]
-        return list(
-            dict.fromkeys([*self.notes, *reasons, *[_OLDER_NOTE] * (OLDER in self.columns)])
-        )
+        cells = [cell for row in self.rows for cell in row.values()]
+        gaps = [cell for cell in cells if isinstance(cell, Gap) and cell.reason]
+        notes = [*self.notes, *(f"{gap.status.capitalize()}: {gap.reason}." for gap in gaps)]
+        medians = [cell for cell in cells if isinstance(cell, Median)]
+        notes += [_TIMED_OUT_NOTE] * any(median.timed_out for median in medians)
+        notes += [_OLDER_NOTE] * (OLDER in self.columns) + [notation.HOW_TO_READ] * bool(medians)
+        return list(dict.fromkeys(notes))
 
     def _cell(self, column: str, value: Any) -> str:
         if isinstance(value, Gap):
             return value.status
         if isinstance(value, str):
             return " ".join(value.split()) or "-"
-        if isinstance(value, Bound):
-            return f"{value.relation} {self._cell(column, value.value)}"
         if pd.isna(value):
             return "-"
         chosen = [show for ending, show in self.formats.items() if column.endswith(ending)]
@@ -133,28 +137,30 @@ class Table:
                 file.write(forms[suffix]())
 
     def csv(self) -> str:
-        """A gap is an empty cell and a bound is a number. The last column explains both."""
-        rows = []
-        for row in self.rows:
-            gaps = {column: cell for column, cell in row.items() if isinstance(cell, Gap)}
-            plain = {column: as_text(cell) for column, cell in row.items() if column not in gaps}
-            why = [f"{c}: {g.status}" + f" ({g.reason})" * bool(g.reason) for c, g in gaps.items()]
-            for column, cell in row.items():
-                if isinstance(cell, Bound):
-                    plain[column] = cell.value
-                    why.append(f"{column}: the true value is {cell.relation} this")
-            rows.append(plain | {"not measured": "; ".join(why)})
-        frame = pd.DataFrame(rows, columns=[*self.columns, "not measured"])
+        """A median keeps its column, and three more follow the table's own: its ends and count.
+
+        A gap is an empty cell, and so is a time that a limit cut off. Another bound is a number.
+        The last column explains each.
+        """
+        rows = list(map(_for_csv, self.rows))
+        added = dict.fromkeys(
+            f"{column} {part}"
+            for row in self.rows
+            for column, cell in row.items()
+            if isinstance(cell, Median)
+            for part in _PARTS
+        )
+        frame = pd.DataFrame(rows, columns=[*self._all_columns(), *added, "not measured"])
         if not frame["not measured"].any():
             del frame["not measured"]
         return frame.to_csv(index=False, lineterminator="\n", float_format="%.15g")
 
     def text(self, columns: list[str]) -> str:
         """For a terminal: these columns, less the empty ones, under headers of several lines."""
+        grid = [line for row in self.pairs(columns) for line in zip(*row, strict=True) if any(line)]
         blocks = []
-        for column in columns:
-            cells = [self._cell(column, row.get(column)) for row in self.rows]
-            if set(cells) - {"-"}:
+        for column, cells in zip(columns, zip(*grid, strict=True), strict=False):
+            if set(cells) - {"-", ""}:
                 width = max(map(len, [*cells, *header(column).split()]))
                 align = str.rjust if self.is_numeric(column) else str.ljust
                 lines = [*textwrap.wrap(header(column), width), "-" * width, *cells]
@@ -188,6 +194,12 @@ class Table:
         def line(cells: list[str]) -> str:
             return " & ".join(map(plain, cells)) + r" \\"
 
+        # A median's interval goes on a line of its own, or the table would be scaled too small.
+        body = []
+        for row in self.pairs():
+            tops, rests = zip(*row, strict=True)
+            small = (rf"{{\scriptsize {plain(rest)}}}" * bool(rest) for rest in rests)
+            body += [line(list(tops)), *[" & ".join(small) + r" \\"] * any(rests)]
         alignment = "".join("r" if self.is_numeric(column) else "l" for column in self.columns)
         heading, notes = [f"{self.title}.", self.caption], self.all_notes()
         caption, after = " ".join([*heading, *notes]), []
@@ -204,7 +216,7 @@ class Table:
                 r"\begin{adjustbox}{max width=\linewidth,max totalheight=0.8\textheight}",
                 rf"\begin{{tabular}}{{{alignment}}}\toprule",
                 line(list(map(header, self.columns))) + r" \midrule",
-                *map(line, self.cells()),
+                *body,
                 r"\bottomrule\end{tabular}\end{adjustbox}",
                 rf"\caption{{{plain(caption)}}}",
                 r"\end{table}",

@@ -6,8 +6,10 @@ import pandas as pd
 
 from instances.catalogue import catalogue
 
-from .. import labels, metrics, published
-from .rendering import COUNTS, Gap, Table, as_printed, decimals
+from .. import labels, metrics, published, times
+from ..notation import as_printed, decimals
+from ..times import Median
+from .rendering import COUNTS, Gap, Table
 
 NAMES = (
     *("table1", "table2-large", "table3-group-time", "table4-time-by-epsilon"),
@@ -17,7 +19,7 @@ _MACHINES = f"The paper's times are from another machine ({published.MACHINE})."
 
 
 def all_tables(runs: pd.DataFrame, accuracy: pd.DataFrame) -> list[Table]:
-    tables = [
+    return [
         ranking(runs),
         large_networks(runs),
         group_times(runs),
@@ -27,7 +29,6 @@ def all_tables(runs: pd.DataFrame, accuracy: pd.DataFrame) -> list[Table]:
         speedups(runs, "ranks"),
         classification(runs, accuracy),
     ]
-    return [table for table in tables if table.rows]
 
 
 def _theirs(values: dict[str, Any], runs: pd.DataFrame) -> dict[str, Any]:
@@ -38,7 +39,8 @@ def _theirs(values: dict[str, Any], runs: pd.DataFrame) -> dict[str, Any]:
 def _best(runs: pd.DataFrame, name: str) -> dict[str, Any]:
     best = metrics.best_run(runs)
     if best is not None:
-        cells = [best["eps"], best["seconds"], best["kendall_tau"]]
+        tau = best["kendall_tau"] if best["status"] == "ok" else labels.gap(best)
+        cells = [best["eps"], best["time"], tau]
     elif (runs["status"] != "ok").any():
         cells = [None, *[labels.gap(runs[runs["status"] != "ok"].iloc[0])] * 2]
     else:
@@ -46,9 +48,13 @@ def _best(runs: pd.DataFrame, name: str) -> dict[str, Any]:
     return dict(zip([f"{name} eps", f"{name} s", f"{name} KT"], cells, strict=True))
 
 
+def _has_finest(rivals: pd.DataFrame) -> bool:
+    return bool((rivals["time"].notna() & (rivals["eps"] == published.JLT_EPSILON)).any())
+
+
 def ranking(runs: pd.DataFrame) -> Table:
     single = metrics.sequential(metrics.within_the_papers_grid(runs))
-    rows, notes = [], []
+    rows, notes, coarse = [], [], []
     for graph in metrics.graphs_of(runs[runs["method"] == "truth"]):
         own = single[single["graph"] == graph]
         rivals = own[own["method"].isin(metrics.JLT)]
@@ -60,19 +66,26 @@ def ranking(runs: pd.DataFrame) -> Table:
         # A run that is still due may turn out to be the best, and take far longer.
         due = (own[own["method"].isin(["ust", *metrics.JLT])]["status"] == "pending").any()
         row["JLT s / UST s"] = (
-            None if due or ust is None or jlt is None else jlt["seconds"] / ust["seconds"]
+            None if due or ust is None or jlt is None else times.ratio(jlt["time"], ust["time"])
         )
+        if jlt is not None and graph in published.TABLE_1 and not _has_finest(rivals):
+            coarse.append(graph)
         row |= _best(own[own["method"] == "networkit"], "NetworKit")
         names = ["paper UST s", "paper JLT s", "paper UST KT", "paper JLT KT"]
         theirs = dict(zip(names, published.TABLE_1.get(graph, [None] * 4), strict=True))
         rows.append(row | _theirs(theirs, runs) | labels.age(own))
         for _, run in own[own["status"] != "ok"].iterrows():
             notes.append(f"{run['status'].capitalize()}: {labels.gap(run).reason}.")
+    if coarse:
+        notes.append(
+            f"JLT has no run at the paper's epsilon of {published.JLT_EPSILON} on "
+            f"{', '.join(coarse)}. It is faster and ranks worse there than in the paper's setting."
+        )
     caption = (
-        "Seconds on one core and Kendall's tau-b of each method's best run in the paper's range of "
-        "epsilon: the highest tau to two decimals, then the fastest. JLT is the better of its two "
-        "implementations. UST is this project's implementation, NetworKit the authors'; at equal "
-        f"epsilon they draw the same number of trees. {_MACHINES}"
+        "Seconds on one core and the median Kendall tau-b of each method's best run in the paper's "
+        "range of epsilon: the highest tau to two decimals, then the fastest. JLT is the better of "
+        "its two implementations. UST is this project's implementation, NetworKit the authors'; at "
+        f"equal epsilon they draw the same number of trees. {_MACHINES}"
     )
     formats = {"eps": as_printed, "KT": decimals(2), **COUNTS}
     formats = dict.fromkeys(["paper UST s", "paper JLT s"], decimals(1)) | formats
@@ -93,11 +106,11 @@ def large_networks(runs: pd.DataFrame) -> Table:
             ust = own[(own["method"] == "ust") & (own["eps"] == epsilon)]
             ust = ust.assign(width=ust["ranks"] * ust["threads"] * (ust["status"] == "ok"))
             widest = ust.sort_values("width", ascending=False).head(1)
-            row[f"UST s, eps {epsilon}"] = labels.measured(widest, "seconds")
+            row[f"UST s, eps {epsilon}"] = labels.measured(widest, "time")
             shape = [f"{r.ranks:.0f} x {r.threads:.0f}" for r in widest.itertuples() if r.width]
             row[f"ranks x threads, eps {epsilon}"] = shape[0] if shape else None
         default = own[(own["method"] == "auto") & own["eps"].isna()]
-        row["auto s"] = labels.measured(default, "seconds")
+        row["auto s"] = labels.measured(default, "time")
         theirs = zip(published.LARGE_EPSILONS, published.LARGE.get(graph, (None,) * 2), strict=True)
         row |= _theirs({f"paper, eps {eps}, 16 x 24, s": value for eps, value in theirs}, runs)
         rows.append(row | labels.age(own))
@@ -115,13 +128,13 @@ def group_times(runs: pd.DataFrame) -> Table:
     for graph in metrics.graphs_of(setting):
         for (k, threads), pair in setting[setting["graph"] == graph].groupby(["k", "threads"]):
             ours, dense = (pair[pair["method"] == name] for name in ("group", "group-dense"))
-            fast, slow = labels.measured(ours, "seconds"), labels.measured(dense, "seconds")
-            both = isinstance(fast, float) and isinstance(slow, float)
+            fast, slow = labels.measured(ours, "time"), labels.measured(dense, "time")
+            both = isinstance(fast, Median) and isinstance(slow, Median)
             row = labels.graph_columns(graph, runs) | {"k": k, "threads": threads}
             row |= {
                 "greedy s": fast,
                 "dense greedy s": slow,
-                "speedup": slow / fast if both else None,
+                "speedup": times.ratio(slow, fast) if both else None,
             }
             row["greedy is"] = labels.measured(ours, "used")
             row["farness"] = labels.measured(ours, "farness")
@@ -139,7 +152,7 @@ def time_by_epsilon(runs: pd.DataFrame) -> Table:
     for graph in metrics.graphs_of(ust):
         own, row = ust[ust["graph"] == graph], labels.graph_columns(graph, runs)
         for epsilon in sorted(set(ust["eps"])):
-            row[f"eps {epsilon:g}"] = labels.measured(own[own["eps"] == epsilon], "seconds")
+            row[f"eps {epsilon:g}"] = labels.measured(own[own["eps"] == epsilon], "time")
         theirs = zip(
             published.EPSILONS, published.TIME_BY_EPSILON.get(graph, [None] * 6), strict=True
         )
@@ -157,7 +170,7 @@ def error_by_epsilon(runs: pd.DataFrame) -> Table:
             "method": labels.name(run.method),
             "eps": run.eps,
             "graphs": run.graphs,
-            "seconds": run.seconds,
+            "seconds": run.time,
             "max error": run.max_error,
             "mean error": run.mean_error,
             "in the figures": "yes" if run.complete else "no: a graph is missing",
@@ -180,7 +193,7 @@ def speedups(runs: pd.DataFrame, axis: str) -> Table:
         for (epsilon, fixed), own in paired[paired["graph"] == graph].groupby(["eps", other]):
             row = labels.graph_columns(graph, runs) | {"eps": epsilon, other: fixed}
             for count, run in own.groupby(axis):
-                row[f"speedup on {count:.0f}"] = labels.measured(run, "speedup")
+                row[f"speedup on {count:.0f}"] = labels.measured(run, "ratio")
             rows.append(row | labels.age(own))
     title = f"Numbers of Figure {5 if axis == 'threads' else 3}: speedup of UST by {axis}"
     caption = f"Against the same run with the number of {axis} at one."
@@ -194,7 +207,7 @@ def classification(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Table:
         for k, own in accuracy[accuracy["graph"] == graph].groupby("k"):
             by_strategy = own.set_index("strategy")
             row = labels.graph_columns(graph, runs) | {"k": k} | by_strategy["accuracy"].to_dict()
-            row["deviation of random"] = by_strategy["deviation"]["random"]
+            row["deviation of random"] = by_strategy["deviation"].get("random")
             rows.append(row | labels.age(launched))
         for _, run in launched[launched["status"] != "ok"].iterrows():
             gaps = dict.fromkeys(labels.STRATEGIES, labels.gap(run))

@@ -9,26 +9,32 @@ from forest_closeness import InputError, UnavailableError
 
 from ..launch import locks
 from ..launch.launcher import Launcher
+from ..launch.profile import repeated
 from ..store.job import VARIANTS, Job
 from ..tasks import contract
-from ..tasks.methods import describe_error, find_method, variant_names
+from ..tasks.methods import TASKS, describe_error, find_method, variant_names
 from ..tasks.settings import axes_of, canonical_jobs, options_of
 from .running import launch_and_draw, prepare, warn
 from .sweep import Grid
 
 _EPSILONS = (0.05, 0.1, 0.2, 0.4)
+_REPETITIONS = 3
 
 
 def compare(
-    variant: str, profile: str, launcher: Launcher, grid: Grid, repetitions: int, notes: list[str]
+    variant: str,
+    profile: str,
+    launcher: Launcher,
+    grid: Grid,
+    repetitions: int | None,
+    notes: list[str],
 ) -> int:
+    """Without `repetitions`, the baselines keep those of the profile."""
     if not (VARIANTS / f"{variant}.py").is_file():
         known = ", ".join(variant_names())
         raise InputError(
             f"there is no file algorithms/variants/{variant}.py; the variants: {known}"
         )
-    if repetitions < 1:
-        raise InputError("REPETITIONS must be at least 1")
     if len({setting.get("alpha") for setting in grid}) > 1:
         raise InputError("a comparison has one alpha; give it as ALPHA=")
     settings, unused = canonical_jobs(Job.of(variant, "any", **setting) for setting in grid)
@@ -40,17 +46,21 @@ def compare(
         settings = [job.changed(eps=epsilon) for job in settings for epsilon in _EPSILONS]
     with locks.sole_launch(launcher.name == "fork"):
         selection = prepare(profile, grid[0].get("alpha"), notes)
-        own = {
-            replace(job, instance=truth.instance, repetition=repetition)
+        own = [
+            replace(job, instance=truth.instance)
             for truth in selection.jobs
             if truth.experiment == "truth"
             for job in settings
-            for repetition in range(repetitions)
-        }
+        ]
         if not own:
             raise InputError(f"the profile {profile} has no ground truth to compare with")
-        selection = replace(selection, jobs=sorted({*selection.jobs, *own}))
-        return launch_and_draw(selection, launcher, variant)
+        baselines = repeated(list(filter(_is_baseline, selection.jobs)), repetitions)
+        jobs = {*selection.jobs, *baselines, *repeated(own, repetitions or _REPETITIONS)}
+        return launch_and_draw(replace(selection, jobs=sorted(jobs)), launcher, variant)
+
+
+def _is_baseline(job: Job) -> bool:
+    return job.experiment not in TASKS and job.settings["threads"] == job.settings["ranks"] == 1
 
 
 def _meets_contract(job: Job) -> bool:

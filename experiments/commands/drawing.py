@@ -21,8 +21,8 @@ _LAST_PROFILE = OUTPUT / "last-profile"
 _PUBLISHED = ("paper", "large")
 
 
-def last_profile() -> str:
-    return _LAST_PROFILE.read_text().strip() if _LAST_PROFILE.exists() else "quick"
+def last_profile() -> str | None:
+    return _LAST_PROFILE.read_text().strip() if _LAST_PROFILE.exists() else None
 
 
 def remember_profile(name: str) -> None:
@@ -74,6 +74,14 @@ def draw_and_summarise(selection: Selection, variant: str | None) -> None:
             print(f"\n{text}\n\ntables and figures: {_report(folder)}", flush=True)
 
 
+def summary_of(outcomes: list[Outcome]) -> str:
+    """Of one setting's current repetitions, with their ground truth."""
+    from analysis.summary import setting_summary
+
+    current = [outcome for outcome in outcomes if outcome.status == "ok" or not outcome.result]
+    return setting_summary(dataset.from_runs("", 1.0, _runs(current), {}))
+
+
 def _report(folder: Path) -> Path:
     return (folder / "report.html").relative_to(ROOT)
 
@@ -88,10 +96,10 @@ def _draw(selection: Selection, alpha: float) -> list[tuple[Path, Dataset]]:
     graphs = selection.instances()
     extra = [job for job in stored_jobs() if job.instance in graphs]
     jobs = [job for job in sorted({*selection.jobs, *extra}) if job.settings["alpha"] == alpha]
-    outcomes = [dispatch.outcome(job) for job in jobs]
+    outcomes = dispatch.outcomes_everywhere(jobs)
     if not any(outcome.result for outcome in outcomes):
         return []
-    print(f"drawing {len(jobs)} runs", flush=True)
+    print(f"drawing {len(outcomes)} runs", flush=True)
     data = dataset.from_runs(selection.name, alpha, _runs(outcomes), selection.missing)
     folder = ROOT / "plots" / selection.name
     if alpha != 1:
@@ -127,8 +135,7 @@ def _runs(outcomes: list[Outcome]) -> list[Run]:
         swept[outcome.job.experiment] |= set(outcome.job.options)
     runs = []
     for outcome in outcomes:
-        job, result = outcome.job, outcome.result
-        record = result.record if result else outcome.attempt or {}
+        job, result, record = outcome.job, outcome.result, outcome.record
         values = {**_defaults(job), **record.get("options", {}), **job.options}
         label = ", ".join(f"{k}={values[k]}" for k in sorted(swept[job.experiment]) if k in values)
         state = (outcome.status, outcome.reason, record, result.values if result else None)

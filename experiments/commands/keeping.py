@@ -8,10 +8,12 @@ from instances.catalogue import catalogue
 from ..launch import locks, slurm
 from ..store import outcomes
 from ..store.job import Job
+from ..store.machine import Machine
 from ..store.results import of as results_of
 from ..store.results import stored_jobs
 from ..tasks import dispatch
 from .drawing import stored_selection
+from .sharing import by_machine
 from .sweep import Grid
 
 _COLUMNS = ("done", "due", "queued", "failed", "not run")
@@ -28,8 +30,13 @@ def status(profile: str, alpha: str | None) -> int:
     queued, own = slurm.queued(jobs), set(selection.jobs)
     counts: dict[tuple[bool, str], Counter[str]] = defaultdict(Counter)
     reasons = defaultdict(list)
+    elsewhere: list[Machine] = []
     for job in jobs:
         outcome = dispatch.outcome(job)
+        others = [each for each in dispatch.outcomes_everywhere([job]) if each != outcome]
+        elsewhere += filter(None, (each.machine for each in others))
+        if others and outcome.status == "pending" and job not in own and job not in queued:
+            continue
         if job not in queued and outcome.status != "ok":
             slurm.note_time_limit(job)
             outcome = dispatch.outcome(job)
@@ -46,6 +53,8 @@ def status(profile: str, alpha: str | None) -> int:
         shown = names if column == "failed" else names[:_NAMED]
         more = f" and {len(names) - len(shown)} more" * (len(names) > len(shown))
         print(f"{column}: {', '.join(shown)}{more}: {reason}")
+    for line in by_machine(elsewhere):
+        print(f"also drawn: {line}")
     if selection.missing:
         print(f"graphs not at hand: {', '.join(selection.missing)}")
     return 0

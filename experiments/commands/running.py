@@ -10,7 +10,7 @@ from instances.catalogue import catalogue, lookup
 
 from ..launch import locks
 from ..launch.launcher import Launcher
-from ..launch.profile import Selection, profile_jobs, select
+from ..launch.profile import Selection, is_repeated, profile_jobs, repeated, select
 from ..store.job import ROOT, Job
 from ..store.outcomes import FAILURES, Outcome
 from ..tasks import dispatch
@@ -21,32 +21,51 @@ from .sweep import Grid
 
 
 def reproduce(
-    profile: str, launcher: Launcher, alpha: str | None, threads: str | None, notes: list[str]
+    profile: str,
+    launcher: Launcher,
+    alpha: str | None,
+    threads: str | None,
+    repetitions: int | None,
+    notes: list[str],
 ) -> int:
     with locks.sole_launch(launcher.name == "fork"):
         selection = prepare(profile, alpha, notes)
-        jobs = [_with_threads(job, threads) for job in selection.jobs]
-        return launch_and_draw(replace(selection, jobs=sorted(set(jobs))), launcher)
+        jobs = sorted({_with_threads(job, threads) for job in selection.jobs})
+        return launch_and_draw(replace(selection, jobs=repeated(jobs, repetitions)), launcher)
 
 
-def run(method: str, instance: str, grid: Grid, launcher: Launcher, notes: list[str]) -> int:
+def run(
+    method: str,
+    instance: str,
+    grid: Grid,
+    launcher: Launcher,
+    repetitions: int | None,
+    notes: list[str],
+) -> int:
     """Run one experiment at each setting, with its ground truth, and print how it did."""
     entry = lookup(instance)
-    jobs, unused = canonical_jobs(Job.of(method, entry.name, **setting) for setting in grid)
-    for job in jobs:
+    settings, unused = canonical_jobs(Job.of(method, entry.name, **setting) for setting in grid)
+    for job in settings:
         dispatch.validate(job)
+    if repetitions and not is_repeated(settings[0]):
+        unused.append(f"{method} does not use REPETITIONS, so it runs once")
     warn(unused, notes)
+    jobs = repeated(settings, repetitions)
     scored = method not in TASKS and "large" not in entry.profiles
     truths = sorted({_truth_for(job) for job in jobs if scored})
     with locks.sole_launch(launcher.name == "fork"):
         if reason := _try_to_fetch(entry.name):
             raise UnavailableError(f"{entry.name} is not available: {reason}")
         launcher.launch([*jobs, *truths], _describe)
-    outcomes = [dispatch.outcome(job) for job in (*jobs, *truths)]
-    done = [outcome.job for outcome in outcomes[: len(jobs)] if outcome.status == "ok"]
-    for job in done:
-        print(f"{job}: {_describe(job)}\nrecord: {job.output('json').relative_to(ROOT)}")
-    return max(_report(outcomes), int(done != jobs))
+    outcomes = {job: dispatch.outcome(job) for job in (*jobs, *truths)}
+    for setting in settings:
+        own = [outcomes[job] for job in jobs if replace(job, repetition=0) == setting]
+        if done := [outcome.job for outcome in own if outcome.status == "ok"]:
+            truth = [outcomes[_truth_for(setting)]] if scored else []
+            print(f"{setting}: {drawing.summary_of([*own, *truth])}")
+            print(*(f"record: {job.output('json').relative_to(ROOT)}" for job in done), sep="\n")
+    unfinished = any(outcomes[job].status != "ok" for job in jobs)
+    return max(_report(list(outcomes.values())), int(unfinished))
 
 
 def fetch(profile: str) -> int:

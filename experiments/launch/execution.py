@@ -16,7 +16,8 @@ from instances import cache
 from ..store import results
 from ..store.job import ROOT, Job
 from ..store.record import Record, new_record, write_attempt, write_result
-from ..tasks import dispatch
+from ..tasks import conditions, dispatch
+from ..tasks.measure import watched_by
 from ..tasks.methods import describe_error
 from ..tasks.settings import options_of
 from . import locks
@@ -100,8 +101,12 @@ def _run_rank(job: Job, record: Record, comm: Any) -> None:
 
 
 def _measure(job: Job, record: Record, comm: Any = None) -> None:
-    measured = dispatch.perform(job, cache.load(job.instance), comm)
-    if comm is None or comm.rank == 0:
-        timing = {"status": "ok", "seconds": measured.seconds, "peak_bytes": measured.peak_bytes}
-        results.keep(job)
-        write_result(job, record | timing | measured.facts, measured.values)
+    if comm is not None and comm.rank:
+        dispatch.perform(job, cache.load(job.instance), comm)
+        return
+    # A run that is cut off then says when its clock started, which bounds its time.
+    with watched_by(lambda: conditions.recorded(record, lambda: write_attempt(job, record))):
+        measured = dispatch.perform(job, cache.load(job.instance), comm)
+    timing = {"status": "ok", "seconds": measured.seconds, "peak_bytes": measured.peak_bytes}
+    results.keep(job)
+    write_result(job, record | timing | measured.facts, measured.values)

@@ -1,18 +1,22 @@
 """Decide which jobs are due, and see them through, on this machine or on Slurm."""
 
 import itertools
+import math
 import shutil
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from forest_closeness import InputError, UnavailableError
 
 from ..store import outcomes
 from ..store.job import Job
+from ..store.machine import this_machine
 from ..store.record import new_record, write_attempt
 from ..tasks import dispatch
 from . import plan, slurm
+from .forecast import Forecast
 from .progress import Progress
 
 _POLL_SECONDS = 3.0
@@ -42,24 +46,58 @@ class Launcher:
         """Run the jobs that have no current result, and return when they have all ended.
 
         Ground truths go first, so that `describe` can score each later result as it arrives.
+        The rest go round by round, so that a slow spell of the machine falls on every method.
         """
         for job in jobs:
             dispatch.validate(job)
         queued = slurm.queued(jobs)
-        due = [job for job in jobs if job not in queued and self._is_due(dispatch.outcome(job))]
+        stored = [dispatch.outcome(job) for job in jobs if job not in queued]
+        due = [outcome.job for outcome in stored if self._is_due(outcome)]
+        due += self._from_elsewhere(stored, due) if self.name == "fork" else []
         print(f"{len(jobs) - len(due) - len(queued)} of {len(jobs)} runs are done", flush=True)
         for job in due:
             outcomes.reset(job)
-        possible = [job for job in due if not self._skip(job)]
-        possible.sort(key=lambda job: (job.experiment != "truth", job))
-        with Progress([*queued, *possible], describe) as progress:
+        possible = sorted((job for job in due if not self._skip(job)), key=self._turn)
+        forecast = Forecast(self._limit)
+        if possible:
+            forecast.learn_from_store()
+        with Progress([*queued, *possible], describe, forecast) as progress:
             if self.name == "fork":
                 self._run_here(possible, progress)
             self._run_on_slurm(possible if self.name == "slurm" else [], queued, progress)
 
+    def _turn(self, job: Job) -> tuple[Any, ...]:
+        """Here, a round takes one graph after another, so that both sides of a ratio are close in
+        time. Slurm is given one experiment after another."""
+        if job.experiment == "truth":
+            return -1, "", job
+        return job.repetition, job.instance if self.name == "fork" else "", job
+
+    def _limit(self, experiment: str) -> float:
+        return plan.stanza(experiment, self.timeout).get("timeout", math.inf)
+
+    def _from_elsewhere(self, stored: list[outcomes.Outcome], due: list[Job]) -> list[Job]:
+        """The finished runs of another machine, on the graphs where this one has runs too.
+
+        No speedup could be formed between the two.
+        """
+        timed = [each for each in stored if each.job.experiment != "truth" and each.status == "ok"]
+        elsewhere = [each.job for each in timed if each.machine != this_machine()]
+        if not elsewhere:
+            return []
+        here = [job for job in due if job.experiment != "truth" and not dispatch.obstacle(job)]
+        here += [each.job for each in timed if each.machine == this_machine()]
+        graphs = {job.instance for job in here}
+        again = [job for job in elsewhere if job.instance in graphs and not dispatch.obstacle(job)]
+        if again:
+            names = ", ".join(sorted({job.instance for job in again}))
+            print(f"{len(again)} runs on {names} are from another machine, so they run here too")
+        return again
+
     def _run_here(self, jobs: list[Job], progress: Progress) -> None:
+        """SimExPal has an order of its own, so it is given one graph of one round at a time."""
         size = plan.batch_size()
-        for _, stage in itertools.groupby(jobs, lambda job: job.experiment == "truth"):
+        for _, stage in itertools.groupby(jobs, lambda job: self._turn(job)[:2]):
             alike = list(stage)
             for first in range(0, len(alike), size):
                 plan.run_here(alike[first : first + size], self.timeout, progress.start)
@@ -70,7 +108,7 @@ class Launcher:
         window, offers = _WINDOW, 0
         while waiting or queued:
             room = waiting[: max(0, window - len(queued))]
-            batch = [job for job in room if job.experiment == room[0].experiment]
+            batch = list(next(itertools.groupby(room, lambda job: job.experiment), (0, ()))[1])
             if not batch:
                 time.sleep(_POLL_SECONDS)
             elif refusal := self._submit(batch):
@@ -110,8 +148,7 @@ class Launcher:
             return False
         ending = outcomes.simexpal_status(outcome.job) or {}
         if outcome.status == "timed out" and ending.get("timeout"):
-            limit = plan.stanza(outcome.job.experiment, self.timeout).get("timeout", 1e300)
-            return limit > ending["walltime"]
+            return self._limit(outcome.job.experiment) > ending["walltime"]
         return True
 
     def _skip(self, job: Job) -> bool:

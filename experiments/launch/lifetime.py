@@ -5,12 +5,14 @@ This module imports nothing heavy: it must take effect as soon as a process star
 
 import contextlib
 import ctypes
+import gc
 import os
 import resource
 import signal
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 _PR_SET_PDEATHSIG = 1
@@ -23,6 +25,20 @@ def die_with_parent() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if os.getppid() != parent:
             os._exit(1)
+
+
+@contextlib.contextmanager
+def lasting_imports() -> Iterator[None]:
+    """What is imported here lives as long as the process, so no collection need look at it.
+
+    That saves a fifth of a short run, and keeps such a collection out of the timed part.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def share_interrupts_with_make() -> None:

@@ -63,6 +63,19 @@ def profile_jobs(
     return jobs, notes
 
 
+def is_repeated(job: Job) -> bool:
+    """The times of a ground truth and of a classification are compared with nothing."""
+    return job.experiment not in ("truth", "classify")
+
+
+def repeated(jobs: list[Job], count: int | None) -> list[Job]:
+    """With `count` runs of each setting, whatever their number was."""
+    if count is None:
+        return jobs
+    again = {replace(job, repetition=r) for job in jobs if is_repeated(job) for r in range(count)}
+    return sorted({*again, *itertools.filterfalse(is_repeated, jobs)})
+
+
 def _written_jobs(name: str) -> list[Job]:
     """`quick` is experiments.yml. Any profile also gets the graphs that the catalogue gives it."""
     if name not in profile_names():
@@ -100,8 +113,9 @@ def _written_jobs(name: str) -> list[Job]:
 
 
 def _instance_sets(entry: Entry) -> list[str]:
+    """`judged` has the paper's own graphs among `diagonal`, which decide its claims."""
     if entry.kind != "labelled":
-        return ["diagonal", entry.kind]
+        return ["diagonal", entry.kind, *["judged"] * (entry.role() == "paper's")]
     return ["labelled-lcc" if entry.largest_component_of else "labelled"]
 
 

@@ -2,39 +2,37 @@
 
 import threading
 import time
-from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
 
-from instances import cache as instances
-
+from ..store import results
 from ..store.job import Job
+from .forecast import Forecast
 
 _SILENCE_SECONDS = 20.0
-_STARTING_SECONDS = 1.5
-# A first guess at the seconds for each vertex and edge, at epsilon 1 where there is one.
-# The runs that have finished correct it.
-_RATES = {"ust": 5e-8, "ust-vr": 5e-9, "networkit": 5e-7, "jlt-julia": 2e-6, "jlt-cpp": 4e-6}
-_RATES |= {"jlt-julia-signs": 7e-7, "jlt-cpp-signs": 1.5e-6, "truth": 1e-5, "exact": 1e-5}
-_RATES |= dict.fromkeys(["group-dense", "classify", "cg"], 5e-4)
+# A run that has passed its forecast is taken to need this share of its time so far again.
+_OVERRUN = 0.25
 
 
 def spoken(seconds: float) -> str:
     if seconds < 90:
         return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+    if seconds < 1200:
+        return f"{seconds / 60:.1f} min"
+    return f"{seconds / 60:.0f} min" if seconds < 36000 else f"{seconds / 3600:.1f} h"
+
+
+def left_of(expected: float, elapsed: float) -> float:
+    return expected - elapsed if elapsed < expected else _OVERRUN * elapsed
 
 
 class Progress:
     """Prints plain lines, and breaks any long silence from a thread of its own."""
 
-    def __init__(self, jobs: list[Job], describe: Callable[[Job], str]) -> None:
-        size = cache(_size)
-        self._left = {job: _guess(job, size(job.instance)) for job in jobs}
+    def __init__(self, jobs: list[Job], describe: Callable[[Job], str], forecast: Forecast) -> None:
+        self._forecast = forecast
+        self._left = dict(zip(jobs, forecast.seconds(jobs), strict=True))
         self._total, self._describe = len(jobs), describe
         self._running: Job | None = None
-        # By experiment: the seconds that its finished runs took, and the guess at them.
-        self._spent: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
         self._since = self._spoke = self._began = time.monotonic()
         self._finished_guess = 0.0
         self._over, self._lock = threading.Event(), threading.RLock()
@@ -49,12 +47,13 @@ class Progress:
     def start(self, job: Job | None) -> None:
         """Runs on this machine take turns, so the start of one is the end of the last."""
         with self._lock:
-            ended, self._running, began = self._running, None, self._since
-            self._since = time.monotonic()
-            if ended:
-                self._spent[ended.experiment][0] += self._since - began
-                self._spent[ended.experiment][1] += self._left[ended]
+            if ended := self._running:
+                elapsed, self._since = time.monotonic() - self._since, time.monotonic()
                 self.finish(ended)
+                if (result := results.in_place(ended)) and result.record["seconds"] < elapsed:
+                    self._forecast.learn(ended, result.record, elapsed)
+                rest = list(self._left)
+                self._left = dict(zip(rest, self._forecast.seconds(rest), strict=True))
             self._running = job
             if job:
                 self._say(f"{self._place()} running {job}; {self._time_left()}")
@@ -68,15 +67,10 @@ class Progress:
         return f"[{self._total - len(self._left) + 1}/{self._total}]"
 
     def _time_left(self) -> str:
-        def expected(job: Job) -> float:
-            took, guessed = self._spent.get(job.experiment, (1, 1))
-            return self._left[job] * took / guessed
-
         now = time.monotonic()
         if self._running:
-            seconds = sum(map(expected, self._left)) - min(
-                now - self._since, expected(self._running)
-            )
+            elapsed, expected = now - self._since, self._left[self._running]
+            seconds = sum(self._left.values()) - expected + left_of(expected, elapsed)
         elif self._finished_guess:  # Slurm's runs overlap, so only the pace so far tells.
             seconds = sum(self._left.values()) * (now - self._began) / self._finished_guess
         else:
@@ -92,20 +86,9 @@ class Progress:
                 state = f"waiting for {len(self._left)} runs"
                 if self._running:
                     state = f"{self._running} has run for {spoken(now - self._since)}"
+                    state += f" ({spoken(self._left[self._running])} expected)"
                 self._say(f"{self._place()} {state}; {self._time_left()}")
 
     def _say(self, line: str) -> None:
         self._spoke = time.monotonic()
         print(line, flush=True)
-
-
-def _size(instance: str) -> int:
-    about = instances.describe(instance) or {}
-    return about.get("vertices", 0) + about.get("edges", 0)
-
-
-def _guess(job: Job, size: int) -> float:
-    settings = job.settings
-    rate = _RATES.get(job.experiment, 1e-7 if settings["eps"] else 2e-6)
-    work = rate * size / (settings["eps"] or 1) ** 2
-    return _STARTING_SECONDS + work / (settings["threads"] * settings["ranks"])

@@ -93,26 +93,36 @@ def note_time_limit(job: Job) -> None:
 
 def too_wide(job: Job, queue: str | None, slurm_args: list[str]) -> str | None:
     """A job runs within one partition, so the nodes of others do not count."""
-    named = re.findall(r"(?:^| )(?:-p ?|--partition[= ])(\S+)", " ".join(slurm_args))
-    partitions = _partitions(named[-1] if named else queue or os.environ.get("SBATCH_PARTITION"))
+    partition = _option(slurm_args, "-p", "--partition") or queue or os.getenv("SBATCH_PARTITION")
+    clusters = _option(slurm_args, "-M", "--clusters?") or os.getenv("SBATCH_CLUSTERS")
+    partitions = _partitions(partition, clusters)
     ranks, threads = job.settings["ranks"], job.settings["threads"]
     if all(sum(cores // threads for cores in nodes) < ranks for nodes in partitions):
         return f"it needs {ranks} x {threads} cores, which the Slurm partition does not have"
     return None
 
 
+def _option(slurm_args: list[str], short: str, long: str) -> str | None:
+    named = re.findall(rf"(?:^| )(?:{short} ?|{long}[= ])(\S+)", " ".join(slurm_args))
+    return named[-1] if named else None
+
+
 @cache
-def _partitions(chosen: str | None) -> list[list[int]]:
-    """The cores of each node, for the chosen partitions or else the default one."""
+def _partitions(chosen: str | None, clusters: str | None) -> list[list[int]]:
+    """The cores of each node, for the chosen partitions or else each cluster's default one."""
     options = ["--Node", "--format=%N %c %P", *(["-p", chosen] if chosen else [])]
-    found: dict[str, dict[str, int]] = defaultdict(dict)
+    options += [f"--clusters={clusters}"] if clusters else []
+    found: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
+    cluster = ""
     for line in _insist("sinfo", options, "launch again later").splitlines():
-        if row := re.fullmatch(r"\s*(\S+)\s+(\d+)\S*\s*(\S*)\s*", line):
-            found[row[3]][row[1]] = int(row[2])
+        if line.startswith("CLUSTER:"):
+            cluster = line
+        elif row := re.fullmatch(r"\s*(\S+)\s+(\d+)\S*\s*(\S*)\s*", line):
+            found[cluster, row[3]][row[1]] = int(row[2])
     if not found:
         raise UnavailableError("Slurm lists no nodes; check QUEUE")
-    default = [name for name in found if name.endswith("*") and not chosen]
-    return [list(found[name].values()) for name in default or found]
+    default = [key for key in found if key[1].endswith("*") and not chosen]
+    return [list(found[key].values()) for key in default or found]
 
 
 def _cluster_options(number: str) -> tuple[str, ...]:

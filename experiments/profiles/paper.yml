@@ -9,16 +9,32 @@ variants:
 matrix:
   include:
     - {experiments: [truth, exact, truncated, certified, auto], instsets: [diagonal], axes: []}
-    - experiments: [ust, networkit]
+    - &trees
+      experiments: [ust, networkit]
       instsets: [diagonal]
       axes: [eps]
       variants: ['eps:0.05', 'eps:0.1', 'eps:0.2', 'eps:0.3', 'eps:0.4', 'eps:0.5']
-    - experiments: [jlt-cpp, jlt-julia, jlt-julia-signs]
+    - &solves
+      experiments: [jlt-cpp, jlt-julia, jlt-julia-signs]
       instsets: [diagonal]
       axes: [eps]
       variants: ['eps:0.1', 'eps:0.2', 'eps:0.3', 'eps:0.4', 'eps:0.5']
-    - {experiments: [ust], instsets: [diagonal], axes: [eps, threads], variants: ['eps:0.05']}
-    - {experiments: [ust], instsets: [diagonal], axes: [eps, ranks], variants: ['eps:0.1']}
+    - &threads
+      experiments: [ust]
+      instsets: [diagonal]
+      axes: [eps, threads]
+      variants: ['eps:0.05']
+    - &ranks {experiments: [ust], instsets: [diagonal], axes: [eps, ranks], variants: ['eps:0.1']}
+    # What a verdict on speed rests on. A method's best run may be at any epsilon.
+    - {<<: *trees, instsets: [judged], repetitions: 3}
+    - {<<: *solves, experiments: [jlt-cpp, jlt-julia], instsets: [judged], repetitions: 3}
+    - {<<: *threads, instsets: [judged], repetitions: 3}
+    - {<<: *ranks, instsets: [judged], repetitions: 3}
+    - experiments: [networkit]
+      instsets: [judged]
+      axes: [eps, threads]
+      variants: ['eps:0.05', 'threads:24']
+      repetitions: 3
     - experiments: [ust-vr]
       instsets: [diagonal]
       axes: [eps]

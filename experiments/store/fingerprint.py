@@ -4,6 +4,7 @@ import ast
 import hashlib
 import importlib
 import importlib.util
+import itertools
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -12,16 +13,17 @@ from types import ModuleType
 from .job import VARIANTS
 
 _PACKAGES = ("forest_closeness", "competitors", "experiments", "instances", "variants")
-# These carry values or errors about and compute nothing. What they do to a graph shows in its
-# checksum.
+# These, and the modules within them, carry values or errors about and compute nothing. What they
+# do to a graph shows in its checksum.
 _NEUTRAL = {
-    *(f"forest_closeness.{name}" for name in ("errors", "graph.folding", "registry")),
+    *(f"forest_closeness.{name}" for name in ("errors", "graph.folding", "readers", "registry")),
     "forest_closeness.runtime.memory",
     "experiments.store.job",
     "instances.cache",
 }
 # Every run is timed by this module. What it imports only serves the untimed warm-up.
 _TIMER = "experiments.tasks.measure"
+_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
 
 
 @cache
@@ -34,14 +36,24 @@ def fingerprint(module_name: str) -> str:
     pending = [module_name, _TIMER]
     while pending:
         name = pending.pop()
-        if name in sources or name in _NEUTRAL or not _is_ours(name):
+        if name in sources or _is_neutral(name) or not _is_ours(name):
             continue
-        module = importlib.import_module(name)
-        file = getattr(module, "__file__", None)
-        tree = ast.parse(Path(file).read_bytes() if file else "")
-        pending += [] if name == _TIMER else _used_modules(module, tree)
-        sources[name] = _without_prose(tree) + getattr(module, "revision", str)()
-    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:16]
+        sources[name], used = _read(name)
+        pending += [] if name == _TIMER else used
+    return hashlib.sha256(ascii(sorted(sources.items())).encode()).hexdigest()[:16]
+
+
+@cache
+def _read(name: str) -> tuple[str, list[str]]:
+    """A module's own code, and the modules that it uses."""
+    module = importlib.import_module(name)
+    file = getattr(module, "__file__", None)
+    tree = ast.parse(Path(file).read_bytes() if file else "")
+    return code_of(tree) + getattr(module, "revision", str)(), list(_used_modules(module, tree))
+
+
+def _is_neutral(name: str) -> bool:
+    return any(f"{name}.".startswith(f"{neutral}.") for neutral in _NEUTRAL)
 
 
 def _is_ours(name: str) -> bool:
@@ -73,8 +85,8 @@ def _used_modules(module: ModuleType, tree: ast.AST) -> Iterator[str]:
             if isinstance(holder, ModuleType) and _is_ours(holder.__name__):
                 yield _owner(holder, node.attr)
     # Looking a method up by name hides it from the imports.
-    called = {getattr(node, "attr", getattr(node, "id", "")) for node in ast.walk(tree)}
-    if called & {"closeness", "get_method"} and _is_variant(module.__name__):
+    called = (getattr(node, "attr", getattr(node, "id", "")) for node in ast.walk(tree))
+    if _is_variant(module.__name__) and {"closeness", "get_method"} & set(called):
         yield "forest_closeness.methods"
 
 
@@ -86,10 +98,32 @@ def _owner(holder: ModuleType, attribute: str) -> str:
     return getattr(value, "__module__", holder.__name__) if is_package else holder.__name__
 
 
-def _without_prose(tree: ast.AST) -> str:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Module | ast.FunctionDef | ast.ClassDef) and ast.get_docstring(
-            node
-        ):
-            del node.body[0]
-    return ast.unparse(tree)
+def code_of(node: object) -> str:
+    """A syntax tree without its docstrings, as the same text in every version of Python.
+
+    `ast.unparse` and `ast.dump` differ between versions. So do the fields of a node, but a new one
+    is empty in code that an earlier version can parse.
+    """
+    if isinstance(node, list):
+        return f"[{','.join(map(code_of, node))}]"
+    if not isinstance(node, ast.AST):
+        return hex(node) if type(node) is int else ascii(node)
+    fields = dict(ast.iter_fields(node))
+    if isinstance(node, _DOCUMENTED) and ast.get_docstring(node) is not None:
+        fields["body"] = node.body[1:]
+    if isinstance(node, ast.JoinedStr):
+        fields["values"] = _parts(node)
+    if isinstance(node, ast.FormattedValue) and node.format_spec:
+        fields["format_spec"] = _parts(node.format_spec)
+    given = (f"{key}={code_of(x)}" for key, x in sorted(fields.items()) if x not in (None, []))
+    return f"{type(node).__name__}({','.join(given)})"
+
+
+def _parts(text: ast.expr) -> list[object]:
+    """Versions split an f-string's plain text differently, and some add empty pieces."""
+    parts: list[object] = []
+    pieces = text.values if isinstance(text, ast.JoinedStr) else [text]
+    for is_plain, group in itertools.groupby(pieces, lambda x: isinstance(x, ast.Constant)):
+        alike = list(group)
+        parts += filter(None, ["".join(map(ast.literal_eval, alike))] if is_plain else alike)
+    return parts

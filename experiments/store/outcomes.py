@@ -7,20 +7,28 @@ import yaml
 
 from forest_closeness.runtime.files import atomic_write
 from instances import cache as instance_cache
+from instances.catalogue import catalogue
 
 from . import results
 from .job import Job
+from .machine import Machine, machine_of, this_machine
 from .record import Record, read_attempt
 from .results import Result
 
 FAILURES = ("failed", "crashed", "killed", "out of memory")
+# SimExPal looks at a run once a second, so its wall time can be that much too long.
+_POLLING_SECONDS = 1.0
+# A competitor starts its own clock once it has been handed the graph. That takes NetworKit, the
+# slowest, a fifth of this for each vertex and edge.
+_HANDOVER_SECONDS = 2e-6
 
 
 @dataclass(frozen=True)
 class Outcome:
     """`status` is "ok", "older", "stale", "pending", "not run", "timed out" or one of `FAILURES`.
 
-    `result` is the best one stored. Unless the status is "ok", it comes from older code.
+    `result` is the best one stored. Unless the status is "ok", it comes from older code. `attempt`
+    is the record of a run without a result, with `seconds_at_least` if its time is bounded.
     """
 
     job: Job
@@ -29,38 +37,91 @@ class Outcome:
     result: Result | None = None
     attempt: Record | None = None
 
+    @property
+    def record(self) -> Record:
+        return self.result.record if self.result else self.attempt or {}
+
+    @property
+    def machine(self) -> Machine | None:
+        return machine_of(self.record) if self.record else None
+
 
 def judge(job: Job, code: str | None) -> Outcome:
-    """`code` is the fingerprint of today's code. A ground truth holds whatever that is."""
+    """As a launch in this folder sees it: runs merged from other machines do not count.
 
-    def has_todays_code(record: Record) -> bool:
-        return job.experiment == "truth" or record.get("code", code) == code
+    `code` is the fingerprint of today's code.
+    """
+    own = [r for r in results.of(job) if not r.is_merged or r.machine == this_machine()]
+    best, attempt = _best(job, code, own), read_attempt(job)
+    # A run that is repeated on another machine may fail there.
+    if best.status == "ok" and not (attempt and machine_of(attempt) != best.machine):
+        return best
+    if not (ending := _is_current(job, code, attempt or {}) and _ending(job, attempt)):
+        return best
+    if attempt and ending[0] == "timed out":
+        attempt |= _bound(job, attempt)
+    return Outcome(job, *ending, best.result if best.status == "older" else None, attempt)
 
-    stored = results.of(job)
+
+def on_each_machine(job: Job, code: str | None) -> list[Outcome]:
+    """The outcome in this folder, and then that on each other machine that has one.
+
+    Of the runs that were made here on another machine, only the current ones are still shown.
+    """
+    own, stored = judge(job, code), results.of(job)
+    found: dict[Machine | None, Outcome] = {}
+    for attempt in results.merged_attempts(job).values():
+        if _is_current(job, code, attempt):
+            ended = Outcome(job, attempt["status"], attempt["reason"], attempt=attempt)
+            found[ended.machine] = ended
+    for machine in dict.fromkeys(result.machine for result in stored):
+        theirs = [result for result in stored if result.machine == machine]
+        best = _best(job, code, theirs)
+        if best.status == "ok" or any(result.is_merged for result in theirs):
+            found[machine] = best if best.result else found.get(machine, best)
+    found.pop(own.machine, None)
+    return [own] * (own.status != "pending" or not found) + list(found.values())
+
+
+def _best(job: Job, code: str | None, stored: list[Result]) -> Outcome:
     whole = [result for result in stored if result.is_whole()]
     usable = [result for result in whole if _has_todays_graph(job, result.record)]
     for result in usable:
-        if has_todays_code(result.record):
+        if _is_current(job, code, result.record):
             return Outcome(job, "ok", result=result)
-    older = usable[0] if usable else None
-    attempt = read_attempt(job)
-    if not attempt or (has_todays_code(attempt) and _has_todays_graph(job, attempt)):
-        ending = _ending(job, attempt)
-        if ending:
-            return Outcome(job, *ending, older, attempt)
-    if older:
-        return Outcome(job, "older", "its code has changed since it ran", older)
+    if usable:
+        return Outcome(job, "older", "its code has changed since it ran", usable[0])
     if stored:
         fault = "its graph has changed since it ran" if whole else "its stored values are damaged"
         return Outcome(job, "stale", fault)
     return Outcome(job, "pending", "it has not been run to the end")
 
 
+def _is_current(job: Job, code: str | None, record: Record) -> bool:
+    """A ground truth holds whatever the code is."""
+    same_code = job.experiment == "truth" or record.get("code", code) == code
+    return same_code and _has_todays_graph(job, record)
+
+
 def _has_todays_graph(job: Job, record: Record) -> bool:
     """If today's graph cannot be had, nothing speaks against the record's."""
-    if "instance" not in record:
+    if "instance" not in record or job.instance not in catalogue():
         return True
     return instance_cache.checksum(job.instance) in (None, record["instance"]["checksum"])
+
+
+def _bound(job: Job, attempt: Record) -> Record:
+    """How long the timed part of a run had gone on when it was stopped, if it had begun.
+
+    A rank of MPI does not know how long `mpiexec` took to start it.
+    """
+    ending = simexpal_status(job) or {}
+    if not ending.get("timeout") or "untimed_seconds" not in attempt or job.settings["ranks"] > 1:
+        return {}
+    size = attempt["instance"]["vertices"] + attempt["instance"]["edges"]
+    untimed = attempt["untimed_seconds"] + _POLLING_SECONDS + _HANDOVER_SECONDS * size
+    seconds = ending["walltime"] - untimed
+    return {"seconds_at_least": seconds} if seconds > 0 else {}
 
 
 def _ending(job: Job, attempt: Record | None) -> tuple[str, str] | None:
@@ -119,6 +180,8 @@ def forget(job: Job) -> None:
     """Remove every result of the job, and all trace of its launches."""
     for result in results.of(job):
         result.remove()
+    for path in results.merged_attempts(job):
+        path.unlink()
     # A result that is filed here but belongs to another job is kept by `reset`.
     reset(job)
     for extension in ("json", "npy"):

@@ -17,6 +17,7 @@ from forest_closeness.runtime.files import atomic_write, file_checksum
 from forest_closeness.runtime.jit import Array
 
 from .job import ROOT, Job
+from .machine import machine_of, this_machine
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("forest-closeness", "numpy", "scipy", "numba", "networkit", "simexpal", "mpi4py")
@@ -39,26 +40,18 @@ def new_record(job: Job) -> Record:
 def provenance() -> dict[str, Any]:
     installed = {name: next(iter(metadata.distributions(name=name)), None) for name in _LIBRARIES}
     changes = _git("status", "--porcelain", "--", ".", ":!plots", ":!docs")
+    cpu, system, host = this_machine()
     return {
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
         "commit": _git("rev-parse", "HEAD"),
         "uncommitted_changes": None if changes is None else bool(changes),
-        "cpu": cpu_name(),
+        "cpu": cpu,
         "cores": available_cores(),
-        "system": f"{platform.system()} {platform.machine()}",
+        "system": system,
+        "host": host,
         "python": platform.python_version(),
         "libraries": {name: found.version for name, found in installed.items() if found},
     }
-
-
-def cpu_name(info: Path = Path("/proc/cpuinfo")) -> str:
-    """With its family and model, since virtual machines give many processors one name."""
-    lines = info.read_text().splitlines() if info.exists() else []
-    facts = {key.strip(): value.strip() for key, _, value in (x.partition(":") for x in lines)}
-    name = facts.get("model name") or platform.processor() or platform.machine()
-    if "cpu family" in facts and "model" in facts:
-        return f"{name} (family {facts['cpu family']}, model {facts['model']})"
-    return name
 
 
 def _git(*arguments: str) -> str | None:
@@ -101,6 +94,9 @@ def read_record(path: Path) -> Record | None:
         return None
     if version > FORMAT_VERSION:
         raise InputError(f"{path} was written by a later version of the suite")
+    # The first releases named no host. One with this processor is taken for this one.
+    if "provenance" in record and machine_of(record)[:2] == this_machine()[:2]:
+        record["provenance"].setdefault("host", this_machine()[2])
     return record
 
 

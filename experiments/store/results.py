@@ -1,12 +1,15 @@
-"""Finished results: the one in a job's own place, and those that it has replaced.
+"""Finished results: the one in a job's own place, those that it has replaced, and merged ones.
 
-A replaced result is kept as output/.kept/FOLDER/KEY/FILE, with one key for each code and graph.
-So it counts again as soon as an edit is reverted.
+A replaced result is kept as output/.kept/FOLDER/KEY/FILE, with one key for each code, graph and
+machine. So it counts again as soon as an edit is reverted. Runs from `make merge` lie in
+output/.merged, in the same layout.
 """
 
 import glob
+import hashlib
 import json
 import shutil
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,11 +19,13 @@ from forest_closeness.runtime.files import atomic_write, file_checksum
 from forest_closeness.runtime.jit import Array
 
 from .job import AUX, OUTPUT, Job
+from .machine import Machine, machine_of, this_machine
 from .record import Record, read_record
 
 _KEPT = OUTPUT / ".kept"
+MERGED = OUTPUT / ".merged"
 # The first release moved results to .stale, in the same layout.
-_ARCHIVES = (_KEPT, OUTPUT / ".stale")
+_ARCHIVES = (_KEPT, OUTPUT / ".stale", MERGED)
 _SIGNS = "-signs"
 
 
@@ -35,10 +40,15 @@ class Result:
 
     @property
     def experiment(self) -> str:
-        """The first release called JLT with sign vectors by the names of the paper's JLT."""
-        name = self.record["experiment"]
-        renamed = name in ("jlt-cpp", "jlt-julia") and "vectors" not in self.record["details"]
-        return name + _SIGNS * renamed
+        return _experiment_of(self.record)
+
+    @property
+    def machine(self) -> Machine:
+        return machine_of(self.record)
+
+    @property
+    def is_merged(self) -> bool:
+        return self.path.is_relative_to(MERGED)
 
     def values(self) -> Array:
         return np.load(self.values_path)
@@ -66,29 +76,46 @@ def in_place(job: Job) -> Result | None:
 
 
 def of(job: Job) -> list[Result]:
-    """Every stored result of the job, the newest first."""
+    """Every stored result of the job: this machine's first, merged ones last, then by date."""
     names = {job.experiment}
     if job.experiment.startswith("jlt-"):
         names.add(job.experiment.removesuffix(_SIGNS))
     paths = []
     for place in (replace(job, experiment=name).output("json") for name in sorted(names)):
-        pattern = f"{glob.escape(place.parent.name)}/*/{glob.escape(place.name)}"
-        paths += [place, *(path for archive in _ARCHIVES for path in archive.glob(pattern))]
-    found = [result for result in map(_read, paths) if result and _is_of(job, result)]
-    return sorted(found, key=lambda result: result.record["provenance"]["date"], reverse=True)
+        paths += [place, *(path for archive in _ARCHIVES for path in _within(archive, place))]
+    found = [result for result in map(_read, paths) if result and is_of(job, result.record)]
+    found.sort(key=lambda result: result.record["provenance"]["date"], reverse=True)
+    return sorted(found, key=lambda result: (result.machine != this_machine(), result.is_merged))
+
+
+def merged_attempts(job: Job) -> dict[Path, Record]:
+    """The records of its merged runs that ended without a result, the newest last."""
+    records = ((path, read_record(path)) for path in _within(MERGED, job.output("json")))
+    ended = [(path, record) for path, record in records if record and record["status"] != "ok"]
+    return dict(sorted(ended, key=lambda item: item[1]["provenance"]["date"]))
+
+
+def everything() -> Iterator[tuple[Job, Result]]:
+    """Every stored result, whatever its code, graph and machine."""
+    for job, path in _records():
+        if result := _read(path):
+            yield replace(job, experiment=result.experiment), result
 
 
 def stored_jobs() -> list[Job]:
     """Those with a result or a launch."""
+    launched = filter(None, map(Job.from_path, OUTPUT.glob("[!.]*/*.out*")))
+    return sorted({*launched, *(job for job, _ in (*_records(), *everything()))})
+
+
+def _records() -> list[tuple[Job, Path]]:
     places = [(path.parent, path) for path in OUTPUT.glob("[!.]*/*.json*")]
     places += [(p.parents[1], p) for archive in _ARCHIVES for p in archive.glob("*/*/*.json*")]
-    jobs = set(map(Job.from_path, OUTPUT.glob("[!.]*/*.out*")))
-    for folder, path in places:
-        job, result = Job.from_path(folder / path.name), _read(path)
-        jobs.add(job)
-        if job and result:
-            jobs.add(replace(job, experiment=result.experiment))
-    return sorted(filter(None, jobs))
+    return [(job, path) for folder, path in places if (job := Job.from_path(folder / path.name))]
+
+
+def _within(archive: Path, place: Path) -> list[Path]:
+    return sorted(archive.glob(f"{glob.escape(place.parent.name)}/*/{glob.escape(place.name)}"))
 
 
 def keep(job: Job) -> None:
@@ -96,6 +123,7 @@ def keep(job: Job) -> None:
     result = in_place(job)
     if result and result.is_whole():
         key = f"{result.record.get('code')}-{result.record['instance']['checksum'][:16]}"
+        key += "-" + hashlib.sha256(ascii(result.machine).encode()).hexdigest()[:8]
         place = replace(job, experiment=result.experiment).output("json")
         result.copy_to(_KEPT / place.parent.name / key / place.name)
 
@@ -117,11 +145,23 @@ def _read(path: Path) -> Result | None:
     return Result(path, record) if record and record["status"] == "ok" else None
 
 
-def _is_of(job: Job, result: Result) -> bool:
-    """A file that was copied or renamed by hand must not pass for another run."""
-    settings, record = job.settings, result.record
+def _experiment_of(record: Record) -> str:
+    """The first release called JLT with sign vectors by the names of the paper's JLT."""
+    name, finished = record["experiment"], record["status"] == "ok"
+    renamed = name in ("jlt-cpp", "jlt-julia") and finished and "vectors" not in record["details"]
+    return name + _SIGNS * renamed
+
+
+def is_of(job: Job, record: Record) -> bool:
+    """A file that was copied or renamed by hand must not pass for another run.
+
+    A run that could not start has recorded neither its graph nor its options.
+    """
+    settings, started = job.settings, "instance" in record
+    options = {name: str(value) for name, value in record.get("options", {}).items()}
     return (
-        (result.experiment, record["instance"]["name"]) == (job.experiment, job.instance)
+        _experiment_of(record) == job.experiment
         and all(settings.get(name) == value for name, value in record["parameters"].items())
-        and all(str(record.get("options", {}).get(k)) == text for k, text in job.options.items())
+        and (not started or record["instance"]["name"] == job.instance)
+        and (not started or job.options.items() <= options.items())
     )

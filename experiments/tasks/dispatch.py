@@ -4,7 +4,7 @@ import importlib
 import os
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from instances.cache import Instance
 
 from ..store.fingerprint import fingerprint
 from ..store.job import Job
-from ..store.outcomes import Outcome, judge
+from ..store.outcomes import Outcome, judge, on_each_machine
 from .measure import Measurement, measure_method
 from .methods import find_method
 from .settings import check_options, options_of
@@ -43,6 +43,11 @@ def code_fingerprint(experiment: str) -> str:
 def outcome(job: Job) -> Outcome:
     """What became of the job, as judged against today's code."""
     return judge(job, _current_code(job.experiment))
+
+
+def outcomes_everywhere(jobs: Iterable[Job]) -> list[Outcome]:
+    """What became of the jobs on each machine, merged runs included."""
+    return [each for job in jobs for each in on_each_machine(job, _current_code(job.experiment))]
 
 
 @cache

@@ -1,7 +1,9 @@
 """Time a piece of work in the same way for every method."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -16,6 +18,8 @@ from forest_closeness.runtime.jit import Array
 from instances.generators import power_law
 
 _T = TypeVar("_T")
+Watcher = Callable[[], AbstractContextManager[Any]]
+_watcher: ContextVar[Watcher] = ContextVar("watcher", default=nullcontext)
 
 
 @dataclass
@@ -28,9 +32,19 @@ class Measurement:
     facts: dict[str, Any] = field(default_factory=dict)
 
 
+@contextmanager
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    """Within this, `timed` enters `watcher()` just before its clock starts, and leaves it after."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
 def timed(work: Callable[[], _T], threads: int = 1, comm: Any = None) -> tuple[_T, float, int]:
     """Return (result, seconds, peak resident bytes), with BLAS and OpenMP held to `threads`."""
-    with threadpool_limits(threads):
+    with threadpool_limits(threads), _watcher.get()():
         memory.reset_peak()
         if comm is not None:
             comm.Barrier()

@@ -1,0 +1,269 @@
+"""Add packed runs to the store. The archive is a stranger's, so all of it is checked first."""
+
+import gzip
+import hashlib
+import io
+import json
+import lzma
+import math
+import os
+import re
+import shutil
+import tarfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from forest_closeness import InputError
+from forest_closeness.runtime.files import atomic_write, file_checksum
+
+from . import packed, results, schema
+from .job import OUTPUT, ROOT, Job
+from .outcomes import Outcome
+from .record import FORMAT_VERSION as RECORD_VERSION
+from .record import Record
+
+# Diagonals pack to about a third, so only a bomb or a very regular graph passes both limits.
+_ALWAYS_ALLOWED_BYTES, _MOST_EXPANSION = 250_000_000, 50
+# Records, and the headers of an archive, are held in memory.
+_MOST_TEXT_BYTES, _MOST_FILES, _DEEPEST = 1 << 24, 100_000, 30
+_CHUNK_BYTES = 1 << 20
+_WORD = r"[A-Za-z0-9][\w-]{0,99}"
+_NAME = re.compile(
+    rf"runs/(?P<folder>{_WORD}(~[\w.+:,-]{{1,150}})?)/[0-9a-f]{{16}}/"
+    rf"(?P<file>{_WORD}\.(?P<kind>json|npy)(\[[1-9]\d{{0,5}}\])?)",
+    re.ASCII,
+)
+_OPENERS: dict[bytes, Any] = {b"\xfd7": lzma.open, b"\x1f\x8b": gzip.open}
+_DAMAGE = (tarfile.TarError, lzma.LZMAError, zlib.error, gzip.BadGzipFile, EOFError, RecursionError)
+# The experiments whose values are vertices, and their number of dimensions.
+_VERTICES = {"group": 1, "group-dense": 1, "classify": 2}
+
+
+class PackedRun(NamedTuple):
+    job: Job
+    record: Record
+    values: tarfile.TarInfo | None
+
+
+class Merged(NamedTuple):
+    profile: str | None
+    runs: list[PackedRun]
+    added: int
+
+
+class _Guarded(io.BufferedReader):
+    """tarfile reads an extended header whole, however long it claims to be."""
+
+    limit = math.inf
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if size is None or not 0 <= size <= _MOST_TEXT_BYTES:
+            raise InputError("a header or a record in it is too large")
+        if self.tell() > self.limit:
+            raise _too_large(self.limit)
+        return super().read(size)
+
+
+def _too_large(limit: float) -> InputError:
+    return InputError(
+        f"it unpacks to more than {limit / 1e9:.3g} GB. If you trust it, raise that with MAX_GB="
+    )
+
+
+def merge(path: Path, most_bytes: float | None = None) -> Merged:
+    """Each run is written atomically under a name of its own, so a merge may be cut short."""
+    limit = most_bytes or max(_ALWAYS_ALLOWED_BYTES, _MOST_EXPANSION * path.stat().st_size)
+    with path.open("rb") as file:
+        try:
+            with _opened(file.fileno(), limit) as archive:
+                profile, runs = _check(archive, limit)
+        except InputError as fault:
+            raise InputError(f"{path} is refused, and nothing was merged: {fault}") from None
+        new = [run for run in runs if not _is_stored(run)]
+        needed = sum(run.values.size for run in new if run.values)
+        if needed > shutil.disk_usage(OUTPUT if OUTPUT.exists() else ROOT).free:
+            raise InputError(f"{path} needs {needed / 1e9:.3g} GB, more than the disk has free")
+        with _opened(file.fileno(), limit) as archive:
+            for run in sorted(new, key=lambda run: run.values.offset if run.values else math.inf):
+                _store(archive, run)
+    return Merged(profile, runs, len(new))
+
+
+@contextmanager
+def _opened(descriptor: int, limit: float) -> Iterator[tarfile.TarFile]:
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    plain = io.FileIO(descriptor, closefd=False)
+    opener = _OPENERS.get(os.pread(descriptor, 2, 0))
+    stream = _Guarded(opener(plain) if opener else plain)
+    stream.limit = limit
+    try:
+        with stream, tarfile.open(None, "r:", stream) as archive:
+            yield archive
+    except _DAMAGE as error:
+        raise InputError(f"it is damaged, or no archive of `make pack` ({error})") from None
+
+
+def _check(archive: tarfile.TarFile, limit: float) -> tuple[str | None, list[PackedRun]]:
+    checksums: dict[str, str] = {}
+    texts: dict[str, bytes] = {}
+    arrays: dict[str, tuple[tarfile.TarInfo, tuple[int, ...], str]] = {}
+    strays = []
+    for count, member in enumerate(archive):
+        name = _name_of(member)
+        if count > _MOST_FILES:
+            raise InputError(f"it has more than {_MOST_FILES:,} files")
+        if member.offset_data + member.size > limit:
+            raise _too_large(limit)
+        if member.isdir():
+            continue
+        if name in checksums:
+            raise InputError(f"{name!r} is in it twice")
+        found, source = _NAME.fullmatch(name), archive.extractfile(member)
+        assert source
+        if found and found["kind"] == "npy":
+            # Going back in a compressed stream would start it again.
+            digest = hashlib.sha256(start := source.read(_CHUNK_BYTES))
+            arrays[name] = (member, *_array_header(name, io.BytesIO(start), member.size))
+            while chunk := source.read(_CHUNK_BYTES):
+                digest.update(chunk)
+            checksums[name] = digest.hexdigest()
+        elif found or name == packed.MANIFEST:
+            if member.size > _MOST_TEXT_BYTES:
+                raise InputError(f"{name!r} is too large for a record")
+            texts[name] = source.read(member.size)
+            _check_json(name, texts[name])
+            checksums[name] = hashlib.sha256(texts[name]).hexdigest()
+        else:
+            strays.append(name)
+    profile = _check_manifest(texts.pop(packed.MANIFEST, None), checksums, strays)
+    runs = [_check_run(name, text, checksums, arrays) for name, text in texts.items()]
+    if arrays:
+        raise InputError(f"{min(arrays)!r} belongs to no run")
+    return profile, runs
+
+
+def _name_of(member: tarfile.TarInfo) -> str:
+    if member.name.startswith("/") or ".." in member.name.split("/"):
+        raise InputError(f"the path {member.name[:200]!r} leads outside the store")
+    if not (member.isdir() or member.isreg()) or member.issparse() or member.size < 0:
+        raise InputError(f"{member.name[:200]!r} is a link or a special file")
+    return member.name.removeprefix("./")
+
+
+def _check_json(name: str, text: bytes) -> None:
+    try:
+        level = [json.loads(text)]
+    except (ValueError, RecursionError):
+        level = [None]
+    if not isinstance(level[0], dict):
+        raise InputError(f"{name!r} is no JSON object")
+    for _ in range(_DEEPEST):
+        inner = (own.values() if isinstance(own, dict) else own for own in level)
+        level = [item for own in inner for item in own if isinstance(item, dict | list)]
+    if level:
+        raise InputError(f"{name!r} is nested too deeply")
+
+
+def _array_header(name: str, source: IO[bytes], size: int) -> tuple[tuple[int, ...], str]:
+    """The shape, and the kind of number."""
+    try:
+        if np.lib.format.read_magic(source) != (1, 0):
+            raise ValueError
+        shape, _, dtype = np.lib.format.read_array_header_1_0(source)
+    except Exception:  # NumPy passes on whatever parsing the header raises.
+        raise InputError(f"{name!r} is no plain NumPy array; it may be a pickle") from None
+    if dtype.kind not in "fiu":
+        raise InputError(f"{name!r} holds pickled objects, or something else than numbers")
+    if min(shape, default=0) < 1 or source.tell() + math.prod(shape) * dtype.itemsize != size:
+        raise InputError(f"{name!r} has another size than its header says")
+    return shape, dtype.kind
+
+
+def _check_manifest(text: bytes | None, checksums: dict[str, str], strays: list[str]) -> str | None:
+    """Returns the profile. A later version may hold other files, so that is said first."""
+    manifest = json.loads(text or "{}")
+    version, listed, profile = (manifest.get(key) for key in ("format", "files", "profile"))
+    if isinstance(version, int) and version > packed.FORMAT_VERSION:
+        raise InputError("it was written by a later version of the suite")
+    if version != packed.FORMAT_VERSION or not isinstance(listed, dict):
+        raise InputError(f"it has no {packed.MANIFEST} of `make pack`")
+    if strays:
+        raise InputError(f"{strays[0][:200]!r} is not the path of a run")
+    for name in sorted({*listed, *checksums} - {packed.MANIFEST}):
+        if name not in listed or name not in checksums:
+            raise InputError(f"{name[:200]!r} is {'missing' if name in listed else 'not listed'}")
+        if listed[name] != checksums[name]:
+            raise InputError(f"{name!r} has a wrong checksum")
+    return profile if isinstance(profile, str) and re.fullmatch(_WORD, profile, re.ASCII) else None
+
+
+def _check_run(
+    name: str, text: bytes, checksums: dict[str, str], arrays: dict[str, Any]
+) -> PackedRun:
+    """Takes the run's values out of `arrays`."""
+    # A NaN would pass any limit of the schema.
+    finite = json.loads(text, parse_constant=lambda _: None)
+    if isinstance(finite.get("format"), int) and finite["format"] > RECORD_VERSION:
+        raise InputError(f"{name!r} was written by a later version of the suite")
+    if fault := schema.fault_of(finite):
+        raise InputError(f"the record {name!r} is not valid at {fault[:200]!a}")
+    record, (_, folder, _, file) = json.loads(packed.as_bytes(json.loads(text))), name.split("/")
+    job = Job.from_path(Path(folder, file))
+    if not job or not _is_well_named(job) or not results.is_of(job, record):
+        raise InputError(f"{name!r} is the record of another run than its path says")
+    if record["status"] != "ok":
+        return PackedRun(job, record, None)
+    values = packed.values_name(name)
+    if checksums.get(values) != record["values_sha256"]:
+        raise InputError(f"{values!r} is missing, or has a wrong checksum")
+    member, shape, kind = arrays.pop(values)
+    if job.experiment in _VERTICES:
+        fits = kind != "f" and len(shape) == _VERTICES[job.experiment]
+    else:
+        fits = kind == "f" and shape == (record["instance"]["vertices"],)
+    if not fits:
+        raise InputError(f"{values!r} does not have the shape of this run's answer")
+    return PackedRun(job, record, member)
+
+
+def _is_well_named(job: Job) -> bool:
+    """Whether the suite could have made this job."""
+    try:
+        job.parameters()
+        return job.changed() == job and 0 <= (job.settings["k"] or 0) < 1 << 62
+    except InputError:
+        return False
+
+
+def _is_stored(run: PackedRun) -> bool:
+    """Here, it may be one of the store's own."""
+    if not run.values:
+        return (results.MERGED / packed.name_in_store(run.job, run.record)).exists()
+    wanted = packed.as_bytes(run.record)
+    return any(
+        packed.as_bytes(packed.record_of(Outcome(run.job, "ok", result=result))) == wanted
+        and result.is_whole()
+        for result in results.of(run.job)
+    )
+
+
+def _store(archive: tarfile.TarFile, run: PackedRun) -> None:
+    """The values go first, and the record, which makes them count, last."""
+    name = packed.name_in_store(run.job, run.record)
+    path, values = results.MERGED / name, results.MERGED / packed.values_name(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    for partial in path.parent.glob(".*.partial"):
+        partial.unlink()
+    if run.values and (source := archive.extractfile(run.values)):
+        with atomic_write(values, "wb") as file:
+            shutil.copyfileobj(source, file)
+        if file_checksum(values) != run.record["values_sha256"]:
+            values.unlink()
+            raise InputError("the archive has changed while it was being merged")
+    with atomic_write(path, "wb") as file:
+        file.write(packed.as_bytes(run.record))

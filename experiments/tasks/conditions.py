@@ -1,0 +1,69 @@
+"""The conditions of a timed run: the machine's memory latency, and the run's share of the CPU."""
+
+import contextlib
+import mmap
+import os
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import psutil
+
+# About what a graph of the paper takes. It fits into the last cache of a quiet server, so its
+# latency rises severalfold when other users of the machine take that cache.
+_PROBE_BYTES = 1 << 24
+_LINE_WORDS = 16
+_READS = 1 << 17
+
+
+def memory_latency() -> float:
+    """Nanoseconds for a random read that depends on the last, less the interpreter's share."""
+    return max(0.0, _chase(_PROBE_BYTES) - _chase(1 << 14))
+
+
+def _chase(size: int) -> float:
+    """Follow one cycle through the cache lines, which writing them has just brought in."""
+    lines = size // (4 * _LINE_WORDS)
+    # NumPy's own arrays get huge pages when there happen to be some.
+    with mmap.mmap(-1, size, mmap.MAP_PRIVATE) as memory, memoryview(memory).cast("i") as after:
+        with contextlib.suppress(OSError):
+            memory.madvise(mmap.MADV_NOHUGEPAGE)
+        # A congruential generator of full period, which no prefetcher follows.
+        successors = (1664525 * np.arange(lines) + 1013904223) % lines
+        np.frombuffer(memory, np.int32)[::_LINE_WORDS] = _LINE_WORDS * successors
+        at, start = 0, time.perf_counter()
+        for _ in range(_READS // 4):
+            at = after[after[after[after[at]]]]
+        return 1e9 * (time.perf_counter() - start) / _READS
+
+
+def cpu_seconds() -> float:
+    """Of this process and all that it has started, ended or not."""
+    ended = os.times()
+    total = time.process_time() + ended.children_user + ended.children_system
+    for child in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            total += sum(child.cpu_times()[:4])
+    return total
+
+
+def age_of_process() -> float:
+    """By the kernel's own clock, which also counts the start of the interpreter."""
+    with open("/proc/self/stat") as status:
+        ticks = int(status.read().rpartition(")")[2].split()[19])
+    return time.clock_gettime(time.CLOCK_BOOTTIME) - ticks / os.sysconf("SC_CLK_TCK")
+
+
+@contextlib.contextmanager
+def recorded(record: dict[str, Any], starting: Callable[[], None]) -> Iterator[None]:
+    """Add the conditions of the enclosed work to its record. Later work leaves them alone."""
+    if "latency_ns" in record:
+        yield
+        return
+    record |= {"latency_ns": [memory_latency()], "untimed_seconds": age_of_process()}
+    starting()
+    before = cpu_seconds()
+    yield
+    record["cpu_seconds"] = cpu_seconds() - before
+    record["latency_ns"].append(memory_latency())
