@@ -12,8 +12,9 @@ Row = dict[str, Any]
 _CORES = re.compile(r", (\d+) cores, ")
 # These say nothing of the machine that recorded them, which under Slurm is the one that submits.
 _UNSTARTED = ("not run", "pending", "stale")
-# The ratio of the probes' 90th percentile to their 10th from which a machine counts as unsteady.
-_UNSTEADY = 1.5
+# A machine is unsteady if the probes' 90th percentile is this many times their 10th, and further
+# from it than the probe's own noise.
+_UNSTEADY, _NOISE_NS = 1.5, 20
 # A run that got less than this share of a core had to wait. Shorter runs are below the resolution
 # of the kernel's accounts.
 _WHOLE_CORE, _LONG_ENOUGH_SECONDS = 0.9, 0.5
@@ -80,7 +81,7 @@ def latency_swings(probes: list[float]) -> tuple[bool, str]:
     if not probes:
         return False, "Its steadiness was not recorded."
     low, middle, high = np.percentile(probes, [10, 50, 90])
-    return bool(high >= _UNSTEADY * low), (
+    return bool(high >= max(_UNSTEADY * low, low + _NOISE_NS)), (
         f"A random read from memory took {middle:.0f} ns in the median, and {low:.0f} to "
         f"{high:.0f} ns in the middle 80% of {len(probes)} runs."
     )

@@ -110,6 +110,7 @@ def test_the_first_truth_scores_every_machines_runs():
     [
         ([100] * 9 + [120, 900], 2, False, "100 ns in the median, and 100 to 120 ns"),
         ([100] * 9 + [150, 150], 2, True, "100 to 150 ns in the middle 80% of 11 runs"),
+        ([10] * 9 + [25, 25], 2, False, "10 to 25 ns"),
         ([100] * 11, 1.7, True, "11 of 11 longer runs on one thread got under 90% of a core"),
     ],
 )

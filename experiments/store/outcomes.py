@@ -19,7 +19,7 @@ FAILURES = ("failed", "crashed", "killed", "out of memory")
 # SimExPal looks at a run once a second, so its wall time can be that much too long.
 _POLLING_SECONDS = 1.0
 # A competitor starts its own clock once it has been handed the graph. That takes NetworKit, the
-# slowest, a fifth of this for each vertex and edge.
+# slowest, a third of this for each vertex and edge.
 _HANDOVER_SECONDS = 2e-6
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import psutil
 
-# About what a graph of the paper takes. It fits into the last cache of a quiet server, so its
-# latency rises severalfold when other users of the machine take that cache.
-_PROBE_BYTES = 1 << 24
+# It fits into the last cache and no nearer one, so its latency rises severalfold when other users
+# of the machine take that cache. NetworKit's time follows larger probes less closely.
+_PROBE_BYTES = 1 << 22
 _LINE_WORDS = 16
 _READS = 1 << 17
 
