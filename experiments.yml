@@ -91,7 +91,7 @@ matrix:
       axes: [eps]
       variants: ['eps:0.4']
     - {experiments: [jlt-julia], instsets: [judged], axes: [eps], variants: ['eps:0.4']}
-    - {experiments: [networkit], instsets: [judged], axes: [eps], variants: ['eps:0.2']}
+    - {experiments: [jlt-cpp, networkit], instsets: [judged], axes: [eps], variants: ['eps:0.3']}
     - {experiments: [jlt-julia-signs], instsets: [first], axes: [eps], variants: ['eps:0.4']}
     - {experiments: [group, group-dense], instsets: [labelled], axes: [k]}
     - {experiments: [classify], instsets: [labelled, labelled-lcc], axes: [k], variants: ['k:600']}

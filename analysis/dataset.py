@@ -15,13 +15,12 @@ from forest_closeness import InputError
 from forest_closeness.runtime.jit import Array
 from instances.catalogue import catalogue
 
-from . import machines, metrics
-from .labels import STRATEGIES
+from . import labels, machines, metrics
 
 FORMAT_VERSION = 2
 FILE = "data.json"
 AXES = ("eps", "alpha", "tol", "k", "threads", "ranks")
-_TEXTS = ("method", "graph", "options", "status", "reason", "used", "accuracy")
+_TEXTS = ("method", "graph", "options", "status", "reason", "used", "accuracy", "task")
 _NUMBERS = (
     *AXES,
     "seed",
@@ -31,6 +30,7 @@ _NUMBERS = (
     "vertices",
     "edges",
 )
+_FLAGS = ("older", "whole_process")
 _ORIGIN = ("date", "commit", "machine", "versions", "tools")
 Row = dict[str, Any]
 
@@ -84,20 +84,21 @@ class Dataset:
     def runs(self) -> pd.DataFrame:
         """One row for each run, with every column, whatever the runs were."""
         known = [row for row in machines.settled(self.rows) if row["graph"] in catalogue()]
-        frame = pd.DataFrame(known, columns=[*_TEXTS, *_NUMBERS, "older", *_ORIGIN])
+        frame = pd.DataFrame(known, columns=[*_TEXTS, *_NUMBERS, *_FLAGS, *_ORIGIN])
         frame[list(_NUMBERS)] = frame[list(_NUMBERS)].astype(float)
         for column in (*_TEXTS, *_ORIGIN):
             frame[column] = frame[column].astype(object).fillna("").astype(str)
         entries = [catalogue()[graph] for graph in frame["graph"]]
         return frame.assign(
-            older=frame["older"].eq(True),
+            **{flag: frame[flag].eq(True) for flag in _FLAGS},
             kind=[entry.kind for entry in entries],
             role=[entry.role() for entry in entries],
         )
 
     def accuracy(self) -> pd.DataFrame:
-        columns = ["graph", "strategy", "k", "accuracy", "deviation"]
-        return pd.DataFrame(self.classification, columns=columns).astype({"deviation": float})
+        columns = ["graph", "strategy", "k", "accuracy", "deviation", "older"]
+        frame = pd.DataFrame(self.classification, columns=columns).astype({"deviation": float})
+        return frame.assign(older=frame["older"].eq(True))
 
     def text(self) -> str:
         """JSON, with a row on each line so that a diff shows what changed."""
@@ -136,7 +137,7 @@ def from_runs(profile: str, alpha: float, runs: list[Run], missing: dict[str, st
     rows = []
     for run in runs:
         rows.append(_row(run))
-        if run.values and run.method not in metrics.TASKS:
+        if run.values and run.method not in metrics.TASKS and "task" not in run.record:
             truth = truths.get(_arrays_of(run))
             rows[-1] |= metrics.errors(truth(), run.values()) if truth else {}
     return Dataset(profile, alpha, rows, _classification(runs), missing)
@@ -157,10 +158,11 @@ def _row(run: Run) -> Row:
     row |= {"status": "ok" if run.values else run.status, "reason": run.reason}
     row["older"] = bool(run.values) and run.status != "ok"
     row |= {"vertices": about.get("vertices"), "edges": about.get("edges")}
+    row |= {"task": record["task"]} if "task" in record else {}
     if "latency_ns" in record:
         row["latency_ns"] = statistics.fmean(record["latency_ns"])
     if not run.values:
-        row |= {"machine": _machine(record["provenance"])} if record else {}
+        row |= {"machine": _machine(record["provenance"])} if "provenance" in record else {}
         return row | {key: record[key] for key in ("seconds_at_least",) if key in record}
     details = record["details"]
     row |= {
@@ -171,7 +173,8 @@ def _row(run: Run) -> Row:
         "used": record.get("method"),
         "accuracy": record.get("accuracy", {}).get("kind"),
     }
-    if run.method in ("group", "group-dense"):
+    row |= {"whole_process": True} if details.get("whole_process") is True else {}
+    if (run.method in ("group", "group-dense") or "task" in record) and "farness" in details:
         row["farness"] = details["farness"][-1]
     if run.method == "truth" and "cg_seconds_per_vertex" in details:
         row["cg_seconds"] = details["cg_seconds_per_vertex"] * about["vertices"]
@@ -186,7 +189,7 @@ def _machine(facts: dict[str, Any]) -> str:
 def _origin(facts: dict[str, Any], details: dict[str, Any]) -> Row:
     commit = facts["commit"][:12] if facts["commit"] else "not a git checkout"
     versions = {"Python": facts["python"], **facts["libraries"]}
-    tools = [name for name in ("compiler", "eigen", "julia") if name in details]
+    tools = [name for name in ("compiler", "eigen", "julia", "bridge") if name in details]
     return {
         "date": facts["date"][:10],
         "commit": commit + " with uncommitted changes" * bool(facts["uncommitted_changes"]),
@@ -196,24 +199,44 @@ def _origin(facts: dict[str, Any], details: dict[str, Any]) -> Row:
     }
 
 
+def _series(run: Run) -> tuple[Any, ...]:
+    """What its repetitions share."""
+    facts = run.record["provenance"]
+    return run.method, run.graph, run.options, run.settings["eps"], facts["cpu"], facts.get("host")
+
+
 def _classification(runs: list[Run]) -> list[Row]:
     """Accuracy by machine, graph, strategy and k: the mean and deviation over the trials.
 
     Runs that differ only in their largest k or threads hold the same trials, which count once.
     """
     done = [run for run in runs if run.method == "classify" and run.values]
+    # A variant's sizes are the others' only if its largest k is.
+    sizes = {(run.graph, run.settings["k"]) for run in done}
+    done += [
+        run
+        for run in runs
+        if run.values and "task" in run.record and (run.graph, run.settings["k"]) in sizes
+    ]
     names = [_machine(run.record["provenance"]) for run in done]
     trials: dict[tuple[Any, ...], Row] = {}
-    for run in sorted(done, key=lambda run: run.status == "ok"):
+    current = {_series(run) for run in done if run.status == "ok"}
+    for run in done:
+        if run.status != "ok" and _series(run) in current:
+            continue
         own = _machine(run.record["provenance"])
         machine = next(name for name in names if machines.are_same(name, own))
         seen: Counter[tuple[str, int]] = Counter()
-        for row in run.record["details"]["accuracy"]:
-            if row["strategy"] in STRATEGIES:
+        for row in run.record["details"].get("accuracy", ()):
+            if run.method != "classify":
+                row = row | {"strategy": labels.strategy(_row(run))}
+            if run.method != "classify" or row["strategy"] in labels.STRATEGIES:
                 seen[place := (row["strategy"], row["k"])] += 1
                 key = (machine, run.graph, run.settings["seed"], *place, seen[place])
                 trials[key] = {**row, "machine": machine, "graph": run.graph}
+                trials[key]["older"] = run.status != "ok"
     keys = ["machine", "graph", "strategy", "k"]
-    frame = pd.DataFrame(trials.values(), columns=[*keys, "accuracy"])
-    grouped = frame.groupby(keys, sort=False)["accuracy"]
-    return grouped.agg(accuracy="mean", deviation="std").reset_index().to_dict("records")
+    frame = pd.DataFrame(trials.values(), columns=[*keys, "accuracy", "older"])
+    grouped = frame.groupby(keys, sort=False)
+    reduced = grouped["accuracy"].agg(accuracy="mean", deviation="std")
+    return reduced.assign(older=grouped["older"].any()).reset_index().to_dict("records")

@@ -9,14 +9,15 @@ import seaborn as sns
 
 from . import claims, dataset, report
 from .dataset import Dataset
-from .figures import pareto
+from .figures import groups, pareto
 from .figures import reproduced as paper_figures
 from .figures.canvas import Drawn
-from .tables import beyond, comparison, reproduced
+from .tables import beyond, comparison, group_comparison, reproduced
 from .tables.rendering import Table
 from .tables.stacking import for_each_machine
 
 _OURS = {*reproduced.NAMES, *beyond.NAMES, *comparison.NAMES, *paper_figures.NAMES, pareto.NAME}
+_OURS |= {group_comparison.NAME, groups.NAME}
 
 
 def draw(data: Dataset, folder: Path) -> None:
@@ -39,7 +40,8 @@ def figures(data: Dataset) -> list[Drawn]:
         runs = part.runs()
         about = [f"alpha = {data.alpha:g}"] * (data.alpha != 1)
         about += (machine := [f"machine {number}"] * (len(parts) > 1))
-        for item in [*pareto.pareto(runs), *paper_figures.all_figures(runs, part.accuracy())]:
+        theirs = paper_figures.all_figures(runs, part.accuracy())
+        for item in [*pareto.pareto(runs), *theirs, *groups.by_k(runs)]:
             if about:
                 item.figure.supylabel(", ".join(about), fontsize="medium")
             name = item.name + f"-machine{number}" * (item.name in found)
@@ -52,6 +54,7 @@ def all_tables(data: Dataset) -> list[Table]:
         runs = part.runs()
         return [
             comparison.summary(runs),
+            group_comparison.table(runs),
             *reproduced.all_tables(runs, part.accuracy()),
             comparison.by_graph(runs),
             beyond.beyond_the_paper(runs),

@@ -11,6 +11,7 @@ import pandas as pd
 from instances.catalogue import catalogue
 
 from . import metrics, published, times
+from .labels import STRATEGIES
 from .metrics import JLT
 from .notation import in_full, significant
 from .times import Median
@@ -181,7 +182,8 @@ def lower_max_error(runs: pd.DataFrame) -> Finding | None:
     ust, jlt = (max(pair[side]["max_error"] for pair in pairs.values()) for side in (0, 1))
     holds = {g: ours["max_error"] < theirs["max_error"] for g, (ours, theirs) in pairs.items()}
     lower_on = ", ".join(graph for graph in holds if holds[graph]) or "none"
-    text = f"UST {ust:.3f}, JLT {jlt:.3f}, over {len(pairs)} graphs; UST is lower on {lower_on}."
+    over = f"{len(pairs)} graph{'s' * (len(pairs) > 1)}"
+    text = f"UST {ust:.3f}, JLT {jlt:.3f}, over {over}; UST is lower on {lower_on}."
     incomplete = ust >= jlt and len(pairs) < _table_size("complex")
     undecided = ("undecided", "the maximum may lie on a graph that did not run")
     return Finding(
@@ -225,6 +227,7 @@ def in_time(minutes: float, runs: pd.DataFrame) -> Finding | None:
 
 def classifies(accuracy: pd.DataFrame, allowance: float, runs: pd.DataFrame) -> Finding | None:
     chosen = accuracy[accuracy["graph"].isin(runs["graph"]) & accuracy["k"].between(*_MODERATE)]
+    chosen = chosen[chosen["strategy"].isin(STRATEGIES)]
     texts, by_size = [], {}
     for graph, own in chosen.groupby("graph"):
         by_k = own.pivot(index="k", columns="strategy", values="accuracy")

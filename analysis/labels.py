@@ -52,17 +52,43 @@ def name(method: str) -> str:
     return _STYLES[method].label if method in _STYLES else method
 
 
-def setting_name(run: Any) -> str:
+def setting_name(run: Any, without: str = "") -> str:
     """The method, and all that sets this run apart from its others, except epsilon and cores."""
     parts = [name(run["method"]) + " (variant)" * is_variant(run["method"]), run["options"]]
-    parts += [f"{axis}={run[axis]:g}" for axis in ("tol", "k") if pd.notna(run[axis])]
+    axes = [axis for axis in ("tol", "k") if axis != without]
+    parts += [f"{axis}={run[axis]:g}" for axis in axes if pd.notna(run[axis])]
     return ", ".join(filter(None, parts))
 
 
-def with_series(runs: pd.DataFrame) -> pd.DataFrame:
+def strategy(run: Any) -> str:
+    """A group variant's name among the strategies of the classification."""
+    return setting_name(run, "k") + (f", epsilon={run['eps']:g}" if pd.notna(run["eps"]) else "")
+
+
+def strategy_styles(accuracy: pd.DataFrame) -> list[Style]:
+    others = sorted(set(accuracy["strategy"]) - set(STRATEGIES))
+    known = [Style(label, *look) for label, look in STRATEGIES.items()]
+    return known + [_variant_style(label, number) for number, label in enumerate(others)]
+
+
+def _variant_style(label: str, number: int) -> Style:
+    colour, marker = (c[number % len(c)] for c in (_VARIANT_COLOURS, _VARIANT_MARKERS))
+    return Style(label, colour, marker)
+
+
+def whole_processes(runs: pd.DataFrame) -> list[str]:
+    """A note on each program that did not time itself."""
+    return [
+        f"The time of {method} is that of its whole process, with its start and its reading of the "
+        "graph, since it printed no time of its own."
+        for method in in_order(runs.loc[runs["whole_process"], "method"])
+    ]
+
+
+def with_series(runs: pd.DataFrame, without: str = "") -> pd.DataFrame:
     """Sorted for showing. The runs of one `series` differ only in graph, epsilon and cores."""
     place = {method: index for index, method in enumerate(in_order(runs["method"]))}
-    runs = runs.assign(series=[setting_name(run) for _, run in runs.iterrows()])
+    runs = runs.assign(series=[setting_name(run, without) for _, run in runs.iterrows()])
     # Padding the digits puts depth=2 before depth=10.
     natural = runs["series"].astype(str).str.replace(r"\d+", lambda d: d[0].zfill(9), regex=True)
     keyed = runs.assign(place=runs["method"].map(place), natural=natural)
@@ -77,8 +103,7 @@ def styles(runs: pd.DataFrame) -> dict[str, Style]:
         if method in _STYLES and series == name(method):
             found[series] = _STYLES[method]
             continue
-        colour, marker = (c[others % len(c)] for c in (_VARIANT_COLOURS, _VARIANT_MARKERS))
-        found[series], others = Style(series, colour, marker), others + 1
+        found[series], others = _variant_style(series, others), others + 1
     return found
 
 

@@ -86,7 +86,8 @@ def _with_time(
 
 def on_one_core(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs of the diagonal's methods on one thread and rank."""
-    return runs[(runs["threads"] == 1) & (runs["ranks"] == 1) & ~runs["method"].isin(TASKS)]
+    estimates = ~runs["method"].isin(TASKS) & (runs["task"] != "group")
+    return runs[(runs["threads"] == 1) & (runs["ranks"] == 1) & estimates]
 
 
 def sequential(runs: pd.DataFrame) -> pd.DataFrame:

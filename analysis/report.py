@@ -67,7 +67,7 @@ def write(folder: Path, data: Dataset, tables: list[Table], figures: list[Drawn]
         kind_of=claims.kind_of,
         header=header,
         how_to_read=HOW_TO_READ,
-        comparison=by_name.pop("comparison", None),
+        comparisons=[by_name.pop(n) for n in ("comparison", "group-variants") if n in by_name],
         tables=by_name.values(),
         pareto=[item for item in figures if item.name.startswith("pareto")],
         figures=[item for item in figures if not item.name.startswith("pareto")],

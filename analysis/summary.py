@@ -5,8 +5,8 @@ from collections import Counter
 
 from . import claims, labels, machines, metrics, notation
 from .dataset import Dataset
-from .tables import comparison, reproduced
-from .tables.rendering import Table
+from .tables import comparison, group_comparison, reproduced
+from .tables.rendering import Gap, Table
 from .tables.stacking import for_each_machine
 
 _WIDTH = 100
@@ -32,6 +32,8 @@ def profile_summary(data: Dataset) -> str:
         hidden = ("vertices", "edges", "JLT", "paper UST s", "paper JLT s")
         shown = [column for column in main.columns if column not in hidden]
         lines += ["", main.title, *(main.text(columns) + "\n" for columns in _halves(shown))]
+        gaps = (cell for row in main.rows for cell in row.values() if isinstance(cell, Gap))
+        lines += {_filled([f"No match: {g.reason}."]) for g in gaps if g.status == "no match"}
     return "\n".join([*lines, _filled([notation.HOW_TO_READ, *_about_machines(data)])])
 
 
@@ -62,8 +64,11 @@ def setting_summary(data: Dataset) -> str:
     scored = runs[runs["method"] != "truth"]
     settings, texts = metrics.by_setting(scored if len(scored) else runs), []
     for _, run in settings.dropna(subset="time").iterrows():
-        figures = run[["max_error", "mean_error", "kendall_tau"]].dropna()
-        parts = [f"seconds {notation.in_full(run['time'])}"]
+        figures = run[["max_error", "mean_error", "kendall_tau", "farness"]].dropna()
+        parts = [
+            f"seconds {notation.in_full(run['time'])}"
+            + " for the whole process" * run["whole_process"]
+        ]
         parts += [f"{name} {value:.4g}" for name, value in figures.items()]
         texts.append(", ".join(parts) + f" on {run['machine']}" * (len(settings) > 1))
     return "; ".join(texts)
@@ -75,13 +80,15 @@ def comparison_summary(data: Dataset, variant: str) -> str:
 
     def of_one_machine(part: Dataset) -> list[Table]:
         runs = part.runs()
-        return [comparison.summary(runs[~runs["method"].isin(others)])]
+        runs = runs[~runs["method"].isin(others)]
+        return [comparison.summary(runs), group_comparison.table(runs)]
 
     if not (tables := for_each_machine(data, of_one_machine)):
         return f"{variant} has no run on one core to compare."
-    (table,) = tables
-    shown = [column for column in table.columns if column not in ("variant", "graphs", "KT")]
-    shown += ["graphs"] * (len({row["graphs"] for row in table.rows}) > 1)
+    table = tables[0]
+    plain = ("variant", "graphs", "KT", "origin", "threads")
+    shown = [column for column in table.columns if column not in plain]
+    shown += [c for c in ("graphs", "threads") if len({row.get(c) for row in table.rows}) > 1]
     return "\n\n".join([_filled([table.caption]), table.text(shown), _filled(table.all_notes())])
 
 

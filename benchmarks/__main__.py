@@ -26,6 +26,7 @@ BENCHMARKS: dict[str, Callable[[], Findings]] = {
     "rankings": rankings.rankings,
     "ust": speed.same_trees,
     "parallel": speed.parallel,
+    "julia": speed.julia_bridges,
     "methods": speed.beyond_the_paper,
     "exact": exact.beside_selinv,
     "exact-threads": exact.on_two_threads,

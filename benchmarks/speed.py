@@ -1,7 +1,10 @@
 """Speed beside NetworKit, and on two cores."""
 
+import os
 import subprocess
 import sys
+from functools import partial
+from unittest import mock
 
 from analysis import times
 from experiments.store.job import ROOT
@@ -12,7 +15,7 @@ from forest_closeness.sampling.forest_count import forest_count
 
 from .findings import Findings
 from .graphs import FIVE, available, load, truth
-from .timing import Runs, Task, method
+from .timing import Run, Runs, Task, measure, method
 
 _FOUR = ("brightkite", "douban", "gowalla", "dimacs9-NY")
 _COARSE, _MEASURED, _PARALLEL, _FINE = 0.5, 0.2, 0.1, 0.05
@@ -34,6 +37,26 @@ def same_trees() -> Findings:
         row["ust ns per vertex and tree"] = ours.time.scaled(1e9 / trees / load(name).n)
         findings.rows.append(row | {"speedup": ours.speedup_over(theirs)})
     findings.state_mean("Speedup", "speedup")
+    return findings
+
+
+def _julia(name: str, bridge: str, seed: int) -> Run:
+    with mock.patch.dict(os.environ, FOREST_CLOSENESS_JULIA=bridge):
+        return measure("jlt-julia", load(name), seed, epsilon=_COARSE)
+
+
+def julia_bridges() -> Findings:
+    findings = Findings(
+        "JLT-Julia through pyjulia and as a process",
+        f"Epsilon {_COARSE} on one thread. The ratio is pyjulia's time over the process's.",
+    )
+    tasks = {
+        name: {bridge: partial(_julia, name, bridge) for bridge in ("pyjulia", "process")}
+        for name in available(["brightkite", "luxembourg"], findings)
+    }
+    for name, runs in findings.run_on_each(tasks).items():
+        row: dict[str, object] = {"graph": name} | {f"{k} s": own.time for k, own in runs.items()}
+        findings.rows.append(row | {"ratio": runs["process"].speedup_over(runs["pyjulia"])})
     return findings
 
 

@@ -15,6 +15,8 @@ import numpy as np
 from forest_closeness import Estimate, Graph, Parameters
 from forest_closeness.contract import DEFAULT_EPSILON
 
+from .programs import graph_file
+
 
 class Setting(NamedTuple):
     """The kind of random vector, the logarithm in their number, and the solver's tolerance."""
@@ -34,15 +36,6 @@ PAPER = Setting("gaussian", math.log2, 1e-6)
 SIGNS = Setting("signs", math.log, 1e-4)
 
 
-def write_graph(graph: Graph, path: Path) -> None:
-    """Native byte order: "FCGRAPH1"; n, slots and weight count (int64); then the CSR arrays."""
-    _, indices, weights = graph.csr
-    with path.open("wb") as file:
-        file.write(b"FCGRAPH1")
-        for array in (np.array([graph.n, len(indices), len(weights)], np.int64), *graph.csr):
-            file.write(array.data)
-
-
 def estimate(
     graph: Graph,
     parameters: Parameters,
@@ -51,12 +44,12 @@ def estimate(
 ) -> Estimate:
     """Run a program on GRAPH OUTPUT ALPHA VECTORS PROJECTIONS TOLERANCE SEED.
 
-    It writes n doubles to OUTPUT, and reports its own `seconds`, `peak_bytes` and `iterations`.
+    It writes n doubles to OUTPUT. The report has its own `seconds` and `iterations`, and its
+    `peak_bytes`.
     """
     projections = setting.projections(graph.n, parameters.epsilon or DEFAULT_EPSILON)
     with tempfile.TemporaryDirectory(prefix="jlt-") as folder:
-        source, output = Path(folder, "graph.bin"), Path(folder, "diagonal.bin")
-        write_graph(graph, source)
+        source, output = graph_file(graph, "binary"), Path(folder, "diagonal.bin")
         work = [parameters.alpha, setting.vectors, projections, setting.tolerance, parameters.seed]
         report = program([str(argument) for argument in (source, output, *work)])
         diagonal = np.fromfile(output, np.float64)

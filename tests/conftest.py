@@ -39,6 +39,7 @@ def no_network(monkeypatch):
         "ALPHA",
         "SWEEP",
         "REPETITIONS",
+        "FOREST_CLOSENESS_JULIA",
         "FOREST_CLOSENESS_MACHINE",
     ):
         monkeypatch.delenv(name, raising=False)

@@ -114,11 +114,13 @@ def test_the_printed_table_1_says_at_which_epsilons_its_times_are():
     assert "douban 0.05 2.00 0.1 8.00 4.00 1.00\N{EN DASH}4.00, n=3 n=1 2.00" in printed
 
 
-def test_table_1_has_medians_over_the_seeds_and_names_a_coarser_jlt():
+def test_table_1_has_medians_over_the_seeds_and_no_speedup_over_a_far_coarser_jlt():
     taus = zip(repeated("ust", "douban", [1, 2, 4], eps=0.05), [0.9, 0.5, 0.8], strict=True)
     rows = [each | {"kendall_tau": tau} for each, tau in taus]
     table = reproduced.ranking(data(*race([], []), *rows, row("jlt-cpp", "douban", eps=0.4)).runs())
-    assert column(table, "UST KT") == [0.8] and "no run at the paper's epsilon" in table.notes[0]
+    assert (
+        column(table, "UST KT") == [0.8] and column(table, "JLT s / UST s")[0].status == "no match"
+    )
 
 
 def test_a_peer_that_timed_out_gives_a_bound_and_no_coarser_run_stands_in():

@@ -6,7 +6,8 @@ import pytest
 
 import forest_closeness as fc
 import oracle
-from experiments.tasks.classification import LabelPropagation, pagerank, training_orders
+from experiments.tasks.classification import pagerank, training_orders
+from experiments.tasks.propagation import LabelPropagation
 from instances.generators import communities
 
 GRAPH, CLASSES = communities(120, 130, 4, seed=1)

@@ -1,5 +1,9 @@
 """The competitors are what the paper says they are. Their contract is in test_contract.py."""
 
+import functools
+import os
+import subprocess
+
 import approx_chol
 import numpy as np
 import pytest
@@ -9,7 +13,8 @@ from scipy.stats import chi2, kstest
 
 import forest_closeness as fc
 import oracle
-from competitors import jlt
+from competitors import jlt, jlt_julia
+from competitors.programs import julia
 from experiments.tasks.methods import find_method
 from instances.generators import power_law, road_like
 
@@ -63,6 +68,37 @@ def test_the_papers_jlt_draws_gaussians_for_the_edges_too(name):
     assert found.diagonal.mean() == pytest.approx(vertices + edges, rel=0.01)
     variance = 2 * (vertices**2 + edges**2) / found.samples
     assert found.diagonal.var() == pytest.approx(variance, rel=0.02)
+
+
+@functools.cache
+def julia_is_older_than_1_12():
+    program = julia.find_julia()
+    command = [program, "-e", 'exit(VERSION < v"1.12-" ? 0 : 1)']
+    return not subprocess.run(command, env=os.environ | julia.environment_of(program)).returncode
+
+
+def skip_unless_pyjulia_can_start():
+    if not julia.find_julia() or not julia_is_older_than_1_12():
+        pytest.skip("pyjulia needs a Julia before 1.12")
+
+
+def test_julia_runs_through_pyjulia_or_else_as_a_process_with_the_same_result(
+    tmp_path, monkeypatch
+):
+    skip_unless_pyjulia_can_start()
+    graph = oracle.random_sample(1, n=300, degree=5, orders=2)[0]
+    embedded = run("jlt-julia", graph, epsilon=0.3)
+    # As with Julia 1.12, which lacks the function that pyjulia calls.
+    (tmp_path / "julia.py").write_text("raise AttributeError('undefined symbol: jl_init')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(jlt_julia, "_servers", {})
+    plain = run("jlt-julia", graph, epsilon=0.3)
+    assert (embedded.details["bridge"], plain.details["bridge"]) == ("pyjulia", "process")
+    assert "undefined symbol" in plain.details["pyjulia_failure"]
+    assert np.array_equal(embedded.diagonal, plain.diagonal) and plain.peak_bytes > 50e6
+    monkeypatch.setenv("FOREST_CLOSENESS_JULIA", "pyjulia")
+    with pytest.raises(fc.UnavailableError, match="undefined symbol"):
+        run("jlt-julia", graph)
 
 
 def test_a_julia_that_cannot_start_is_not_run(tmp_path, monkeypatch):

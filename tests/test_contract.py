@@ -7,21 +7,35 @@ import forest_closeness as fc
 import oracle
 from experiments.tasks import contract, methods
 from forest_closeness.contract import Method
+from test_competitors import skip_unless_pyjulia_can_start
 
 CASES = list(contract.cases(directed=True))
 NAMES = sorted({*fc.method_names(), *methods.variant_names()})
+BRIDGES = [("jlt-julia", "pyjulia"), ("jlt-julia-signs", "pyjulia")]
+BRIDGES += [(name, "process") for name, _ in BRIDGES]
+
+
+def examine(method, case):
+    if isinstance(method, Method):
+        return contract.examine(method, case)[0]
+    return contract.examine_group(method, case)
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-@pytest.mark.parametrize("name", NAMES)
-def test_method_meets_the_contract(name, case):
-    method = methods.find_method(name)
+@pytest.mark.parametrize(
+    ("name", "bridge"), [*BRIDGES, *((name, "") for name in NAMES if name not in dict(BRIDGES))]
+)
+def test_method_meets_the_contract(name, bridge, case, monkeypatch):
+    method = methods.find(name)
     if case.graph.directed and not method.directed:
-        with pytest.raises(fc.InputError, match="directed graphs; use auto"):
-            contract.examine(method, case)
+        with pytest.raises(fc.InputError, match=r"directed graphs; (use auto|fold)"):
+            examine(method, case)
         return
     if method.obstacle and (reason := method.obstacle()):
         pytest.skip(reason)
+    if bridge == "pyjulia":
+        skip_unless_pyjulia_can_start()
+    monkeypatch.setenv("FOREST_CLOSENESS_JULIA", bridge)
     if name in ("jlt-cpp", "jlt-julia"):
         # Gaussians leave a relative error of sqrt(2 / q), which may pass the contract's 0.05.
         estimate = method(case.graph, fc.Parameters(case.alpha, 0.02, seed=1))
@@ -29,7 +43,7 @@ def test_method_meets_the_contract(name, case):
         assert estimate.diagonal == pytest.approx(truth, rel=5 * (2 / estimate.samples) ** 0.5)
         return
     try:
-        assert contract.examine(method, case)[0] is None
+        assert examine(method, case) is None
     except fc.UnavailableError:
         unsupported = name == "networkit" and (case.alpha != 1 or case.graph.weighted)
         assert unsupported or name in methods.variant_names()

@@ -146,6 +146,7 @@ def test_a_link_is_refused(good, store, kind):
         (lambda f: with_values(f, pickle.dumps(TRUTH)), "may be a pickle"),
         (lambda f: with_values(f, saved(TRUTH.astype(object))), "pickled objects"),
         (lambda f: with_values(f, saved(TRUTH)[:-8]), "another size than its header"),
+        (lambda f: with_values(f, saved(TRUTH * np.inf)), "a NaN or a huge number"),
         (lambda f: with_values(f, saved(TRUTH[:3])), "shape of this run's answer"),
         (lambda f: f | {named(f, "ust", ".npy"): saved(TRUTH)}, "wrong checksum"),
         (lambda f: f | {"last-profile": b"x"}, "not the path of a run"),

@@ -9,7 +9,7 @@ import pytest
 import forest_closeness as fc
 from analysis.metrics import kendall_tau
 from conftest import SHARED, real_graph
-from experiments.tasks.classification import LabelPropagation
+from experiments.tasks.propagation import LabelPropagation
 from forest_closeness.methods.cg import cg_entries
 from instances.classes import read_classes
 

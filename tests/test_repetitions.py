@@ -117,7 +117,11 @@ def test_a_forecast_follows_the_trees_and_the_stored_runs(monkeypatch):
     ]
     # On b there are twice the trees, each of a thousand times the vertices.
     assert seer.seconds(jobs) == pytest.approx([4, 19, 11, 2003, 50])
-    assert seer.seconds([Job.of("jlt-cpp", "a", eps=0.1)])[0] - 3 > 100 * guess
+    assert seer.seconds([Job.of("jlt-cpp", "a", eps=0.1)])[0] - 2.5 > 100 * guess
+    # Neither a factorisation's fill nor a first compilation says anything of the other runs.
+    before = seer.seconds(jobs)
+    seer.learn(Job.of("truth", "a"), about(1000), 1100)
+    assert seer.seconds(jobs) == before
     assert [progress.left_of(100, elapsed) for elapsed in (30, 120, 400)] == [70, 30, 100]
 
 

@@ -9,7 +9,7 @@ from .graph import Graph
 from .group import Group, group_closeness, group_farness
 from .methods.top import Top
 from .readers import FORMATS, as_graph, read_graph
-from .registry import get_method, method_names, register
+from .registry import get_method, method_names, register, register_group
 from .result import Result
 from .sampling.forests import sample_forests
 
@@ -39,6 +39,7 @@ __all__ = [
     "method_names",
     "read_graph",
     "register",
+    "register_group",
     "resistance",
     "sample_forests",
 ]

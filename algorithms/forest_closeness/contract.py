@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -177,7 +177,6 @@ class Estimate:
         return Intervals(lower, self.diagonal, np.full(n, np.inf) if upper is None else upper)
 
 
-MethodFunction = Callable[..., Estimate | Array]
 _OPTION_TYPES = {kind.__name__: kind for kind in (bool, int, float, str)}
 
 
@@ -199,45 +198,57 @@ class Option(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Method:
-    """A named way to compute diag((I + alpha L)^-1).
+class Registered:
+    """A named function that the suite can run.
 
-    `obstacle` returns why the method cannot run on this machine, or None if it can.
+    `obstacle` returns why it cannot run on this machine, or None if it can.
     `distributed` says that it shares its work among the ranks of `Parameters.comm`.
     `uses` names the optional fields of `Parameters` that it heeds, or is None if it does not say.
     `directed` says that it holds for directed graphs.
     """
 
     name: str
-    function: MethodFunction
+    function: Callable[..., Any]
     obstacle: Callable[[], str | None] | None = None
     distributed: bool = False
     uses: tuple[str, ...] | None = None
     directed: bool = False
+    # How many arguments come before the options.
+    _GIVEN: ClassVar[int] = 2
 
     @cached_property
     def options(self) -> dict[str, Option]:
-        """The keywords that have a default, and are annotated as or default to a plain value."""
-        found = {}
-        for keyword in list(inspect.signature(self.function).parameters.values())[2:]:
+        """The keywords that have a default, and are annotated as or default to a plain value.
+
+        What stands in for a function, such as a program, may list its own.
+        """
+        found = dict(getattr(self.function, "options", {}))
+        for keyword in list(inspect.signature(self.function).parameters.values())[self._GIVEN :]:
             written = getattr(keyword.annotation, "__name__", str(keyword.annotation))
             kind = _OPTION_TYPES.get(written.removesuffix(" | None"), type(keyword.default))
             if keyword.default is not keyword.empty and kind in _OPTION_TYPES.values():
                 found[keyword.name] = Option(keyword.name, kind, keyword.default)
         return found
 
-    def __call__(self, graph: Graph, parameters: Parameters, **options: Any) -> Estimate:
-        if not self.directed:
-            own = "; a variant that does says so with @fc.register(..., directed=True)"
-            shipped = self.function.__module__.startswith(("forest_closeness.", "competitors."))
-            check_undirected(
-                graph, self.name, "use auto, exact, ust or ust-vr" + own * (not shipped)
-            )
+    def _check_start(self, graph: Graph, parameters: Parameters) -> None:
         if self.obstacle and (reason := self.obstacle()):
             raise UnavailableError(reason)
         if parameters.comm is not None and not self.distributed:
             raise InputError(f"{self.name} does not run under MPI; use ust or ust-vr")
         parameters.check_scale(graph)
+
+
+class Method(Registered):
+    """A named way to compute diag((I + alpha L)^-1)."""
+
+    def __call__(self, graph: Graph, parameters: Parameters, **options: Any) -> Estimate:
+        if not self.directed:
+            own = "; a variant that does says so with directed=True, or `directed: true`"
+            shipped = self.function.__module__.startswith(("forest_closeness.", "competitors."))
+            check_undirected(
+                graph, self.name, "use auto, exact, ust or ust-vr" + own * (not shipped)
+            )
+        self._check_start(graph, parameters)
         answer = self.function(graph, parameters, **options)
         if not isinstance(answer, Estimate):
             answer = Estimate(np.asarray(answer, dtype=np.float64))
@@ -249,3 +260,43 @@ class Method:
             if (change > FEW_ULPS * answer.diagonal).any():
                 answer = replace(answer, centred=None)
         return answer
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A group method's answer: vertex indices in order of choice. The rest is as in `Estimate`."""
+
+    indices: Array
+    details: dict[str, Any] = field(default_factory=dict)
+    seconds: float | None = None
+    peak_bytes: int | None = None
+
+
+class GroupMethod(Registered):
+    """A named way to choose k vertices of a low group farness."""
+
+    _GIVEN = 3
+
+    def __call__(self, graph: Graph, k: int, parameters: Parameters, **options: Any) -> Choice:
+        check_undirected(graph, "group closeness", "fold the directions away")
+        check_integer("k", k, 1, graph.n)
+        self._check_start(graph, parameters)
+        answer = self.function(graph, k, parameters, **options)
+        choice = answer if isinstance(answer, Choice) else Choice(answer)
+        indices = np.asarray(choice.indices)
+        if fault := _group_fault(indices, k, graph.n):
+            raise InputError(f"{self.name} must return {k} distinct vertex indices, but {fault}")
+        return replace(choice, indices=indices.astype(np.int64))
+
+
+def _group_fault(indices: Array, k: int, n: int) -> str | None:
+    if indices.ndim != 1:
+        return "it returned no list or array of them"
+    if len(indices) != k:
+        return f"it returned {len(indices)}"
+    if indices.dtype.kind not in "iu":
+        return f"they are of the type {indices.dtype}, not integers"
+    if len(outside := indices[(indices < 0) | (indices >= n)]):
+        return f"{outside[0]} is not from 0 to {n - 1}"
+    vertices, counts = np.unique(indices, return_counts=True)
+    return f"{vertices[counts.argmax()]} is among them twice" if counts.max() > 1 else None

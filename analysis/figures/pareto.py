@@ -43,6 +43,7 @@ def pareto(runs: pd.DataFrame) -> Iterator[Drawn]:
         f"{_EXACT_BELOW:g} are in the band marked exact, where height means nothing. Where cg did "
         "not run in full, its time is scaled from the vertices that confirmed the ground truth."
     )
+    caption = " ".join([caption, *labels.whole_processes(scored)])
     yield Drawn(NAME, "Every method: error against time", caption, figure)
 
 

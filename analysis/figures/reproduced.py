@@ -101,11 +101,12 @@ def _classification(
     launched = runs[(runs["method"] == "classify") & runs["graph"].isin(graphs)]
     figure, panels = canvas.panels(len(graphs))
     for axes, graph in zip(panels, graphs, strict=True):
-        for strategy, (colour, marker) in labels.STRATEGIES.items():
+        for style in labels.strategy_styles(accuracy):
+            strategy, colour, _ = style
             own = accuracy[(accuracy["graph"] == graph) & (accuracy["strategy"] == strategy)]
             own = own.sort_values("k")
-            style = labels.Style(strategy, colour, marker)
-            canvas.curve(axes, style, own["k"], own["accuracy"], False, ms=5, mew=1)
+            aged = bool(own["older"].any()) and strategy not in labels.STRATEGIES
+            canvas.curve(axes, style, own["k"], own["accuracy"], aged, ms=5, mew=1)
             if strategy == "random":
                 band = (own["accuracy"] + sign * own["deviation"] for sign in (-1, 1))
                 axes.fill_between(own["k"], *band, color=colour, alpha=0.2, linewidth=0)

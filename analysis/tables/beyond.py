@@ -31,7 +31,8 @@ def beyond_the_paper(runs: pd.DataFrame) -> Table:
         "Peak memory includes the interpreter and the graph. JLT with signs is a stronger baseline "
         "than the paper's."
     )
-    return Table("beyond-the-paper", "Methods beyond the paper", caption, rows, _FORMATS)
+    notes = labels.whole_processes(newer)
+    return Table("beyond-the-paper", "Methods beyond the paper", caption, rows, _FORMATS, notes)
 
 
 def instances(runs: pd.DataFrame, missing: dict[str, str]) -> Table:
@@ -67,4 +68,5 @@ def all_runs(runs: pd.DataFrame, machines: list[str]) -> Table:
         f"{runs['seconds'].count()} runs have a time. These add up to "
         f"{significant(runs['seconds'].sum() / 60)} minutes, without starting, loading and warm-up."
     )
-    return Table("runs", "All runs", "One row for each run.", rows, formats, [total])
+    notes = [total, *labels.whole_processes(runs)]
+    return Table("runs", "All runs", "One row for each run.", rows, formats, notes)

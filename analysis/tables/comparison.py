@@ -25,9 +25,9 @@ _EXACT = 1e-12
 
 def by_graph(runs: pd.DataFrame) -> Table:
     caption = f"Medians over the repetitions, on one core. {_METHOD}"
-    return Table(
-        "variants", "Variants on each graph", caption, _rows(runs), _FORMATS, csv_only=_COUNTED
-    )
+    notes = labels.whole_processes(metrics.on_one_core(runs))
+    title = "Variants on each graph"
+    return Table("variants", title, caption, _rows(runs), _FORMATS, notes, _COUNTED)
 
 
 def summary(runs: pd.DataFrame) -> Table:
@@ -38,6 +38,7 @@ def summary(runs: pd.DataFrame) -> Table:
     rows = [_over_graphs(alike) for alike in settings.values()]
     answers = [_answer(name, rows) for name in dict.fromkeys(row["variant"] for row in rows)]
     notes = [f"Times and speedups are geometric means over the graphs. {_METHOD}"]
+    notes += labels.whole_processes(metrics.on_one_core(runs))
     return Table("comparison", "Variants at equal error", " ".join(answers), rows, _FORMATS, notes)
 
 

@@ -48,39 +48,36 @@ def _best(runs: pd.DataFrame, name: str) -> dict[str, Any]:
     return dict(zip([f"{name} eps", f"{name} s", f"{name} KT"], cells, strict=True))
 
 
-def _has_finest(rivals: pd.DataFrame) -> bool:
-    return bool((rivals["time"].notna() & (rivals["eps"] == published.JLT_EPSILON)).any())
+def _speedup(ours: pd.DataFrame, rivals: pd.DataFrame) -> Median | Gap | None:
+    """Of the best runs. A run that is still due may turn out to be the best, and take far longer."""
+    ust, jlt = metrics.best_run(ours), metrics.best_run(rivals)
+    if ust is None or jlt is None or "pending" in {*ours["status"], *rivals["status"]}:
+        return None
+    finest, theirs = (runs.loc[runs["time"].notna(), "eps"].min() for runs in (ours, rivals))
+    if theirs / finest > published.JLT_EPSILON / published.UST_EPSILON:
+        reason = "JLT did not run at twice UST's finest epsilon, as it does in the paper"
+        return Gap("no match", reason)
+    return times.ratio(jlt["time"], ust["time"])
 
 
 def ranking(runs: pd.DataFrame) -> Table:
     single = metrics.sequential(metrics.within_the_papers_grid(runs))
-    rows, notes, coarse = [], [], []
+    rows, notes = [], []
     for graph in metrics.graphs_of(runs[runs["method"] == "truth"]):
         own = single[single["graph"] == graph]
         rivals = own[own["method"].isin(metrics.JLT)]
-        ust, jlt = (metrics.best_run(part) for part in (own[own["method"] == "ust"], rivals))
+        jlt = metrics.best_run(rivals)
         row = labels.graph_columns(graph, runs) | labels.size(graph, runs)
         row |= _best(own[own["method"] == "ust"], "UST")
         row |= {"JLT": None if jlt is None else labels.name(jlt["method"])}
         row |= _best(rivals, "JLT")
-        # A run that is still due may turn out to be the best, and take far longer.
-        due = (own[own["method"].isin(["ust", *metrics.JLT])]["status"] == "pending").any()
-        row["JLT s / UST s"] = (
-            None if due or ust is None or jlt is None else times.ratio(jlt["time"], ust["time"])
-        )
-        if jlt is not None and graph in published.TABLE_1 and not _has_finest(rivals):
-            coarse.append(graph)
+        row["JLT s / UST s"] = _speedup(own[own["method"] == "ust"], rivals)
         row |= _best(own[own["method"] == "networkit"], "NetworKit")
         names = ["paper UST s", "paper JLT s", "paper UST KT", "paper JLT KT"]
         theirs = dict(zip(names, published.TABLE_1.get(graph, [None] * 4), strict=True))
         rows.append(row | _theirs(theirs, runs) | labels.age(own))
         for _, run in own[own["status"] != "ok"].iterrows():
             notes.append(f"{run['status'].capitalize()}: {labels.gap(run).reason}.")
-    if coarse:
-        notes.append(
-            f"JLT has no run at the paper's epsilon of {published.JLT_EPSILON} on "
-            f"{', '.join(coarse)}. It is faster and ranks worse there than in the paper's setting."
-        )
     caption = (
         "Seconds on one core and the median Kendall tau-b of each method's best run in the paper's "
         "range of epsilon: the highest tau to two decimals, then the fastest. JLT is the better of "
@@ -208,7 +205,9 @@ def classification(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Table:
             by_strategy = own.set_index("strategy")
             row = labels.graph_columns(graph, runs) | {"k": k} | by_strategy["accuracy"].to_dict()
             row["deviation of random"] = by_strategy["deviation"].get("random")
-            rows.append(row | labels.age(launched))
+            aged = own[own["older"] & ~own["strategy"].isin(labels.STRATEGIES)]
+            aged = aged.rename(columns={"strategy": "method"})
+            rows.append(row | labels.age(pd.concat([launched, aged])))
         for _, run in launched[launched["status"] != "ok"].iterrows():
             gaps = dict.fromkeys(labels.STRATEGIES, labels.gap(run))
             rows.append(labels.graph_columns(graph, runs) | {"k": run["k"]} | gaps)
@@ -217,6 +216,10 @@ def classification(runs: pd.DataFrame, accuracy: pd.DataFrame) -> Table:
         "training set of k; unreached vertices count as wrong. Random is the mean of 10 sets. "
         "PageRank restarts at a uniformly random vertex."
     )
-    formats = dict.fromkeys(labels.STRATEGIES, decimals(3)) | {"k": decimals(0)}
+    strategies = [style.label for style in labels.strategy_styles(accuracy)]
+    caption += " A variant's is the mean over its seeds." * (
+        len(strategies) > len(labels.STRATEGIES)
+    )
+    formats = dict.fromkeys(strategies, decimals(3)) | {"k": decimals(0)}
     title = "Numbers of Figures 2 and 6: vertex classification"
     return Table("classification", title, caption, rows, formats)

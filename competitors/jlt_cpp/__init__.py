@@ -1,13 +1,12 @@
-"""JLT-CPP: jlt.cpp, which `make` builds, run as a subprocess."""
+"""JLT-CPP: jlt.cpp, which `make` builds, run as any other program is."""
 
 import json
-import subprocess
 from pathlib import Path
 from typing import Any
 
 from forest_closeness import Estimate, Graph, Parameters, register
 
-from .. import jlt
+from .. import jlt, programs
 
 SOURCE = Path(__file__).with_name("jlt.cpp")
 PROGRAM = Path(__file__).parents[2] / "build" / "jlt-cpp"
@@ -28,12 +27,8 @@ def _obstacle() -> str | None:
 def _estimate(graph: Graph, parameters: Parameters, setting: jlt.Setting) -> Estimate:
     def program(arguments: list[str]) -> dict[str, Any]:
         command = [str(PROGRAM), *arguments, str(parameters.threads)]
-        done = subprocess.run(command, capture_output=True, text=True)
-        if done.returncode:
-            raise RuntimeError(
-                f"jlt-cpp ended with status {done.returncode}: {done.stderr.strip()}"
-            )
-        return json.loads(done.stdout)
+        ended = programs.run("jlt-cpp", command, parameters.threads)
+        return json.loads(ended.stdout) | {"peak_bytes": ended.peak_bytes}
 
     return jlt.estimate(graph, parameters, setting, program)
 

@@ -5,8 +5,6 @@
 // competitors/jlt.py describes the estimator and the files. A JSON report goes to stdout; its
 // time covers everything between the loaded graph and the finished diagonal.
 
-#include <sys/resource.h>
-
 #include <Eigen/IterativeLinearSolvers>
 #include <Eigen/Sparse>
 #include <chrono>
@@ -154,16 +152,6 @@ Eigen::VectorXd estimate(const Graph &graph, double alpha, int64_t projections, 
     return diagonal / static_cast<double>(projections);
 }
 
-long long peak_bytes() {
-    // On Linux, getrusage would include the peak of the process that started this one.
-    std::ifstream status("/proc/self/status");
-    for (std::string line; std::getline(status, line);)
-        if (line.rfind("VmHWM:", 0) == 0) return 1024 * std::stoll(line.substr(6));
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    return usage.ru_maxrss;
-}
-
 }  // namespace
 
 int main(int argc, char **argv) try {
@@ -186,9 +174,9 @@ int main(int argc, char **argv) try {
     output.write(reinterpret_cast<const char *>(diagonal.data()), diagonal.size() * sizeof(double));
     if (!output.flush()) throw std::runtime_error("the diagonal could not be written");
     std::printf(
-        "{\"seconds\": %.9g, \"peak_bytes\": %lld, \"iterations\": %lld, "
+        "{\"seconds\": %.9g, \"iterations\": %lld, "
         "\"eigen\": \"%d.%d.%d\", \"compiler\": \"%s\"}\n",
-        elapsed.count(), peak_bytes(), static_cast<long long>(iterations), EIGEN_WORLD_VERSION,
+        elapsed.count(), static_cast<long long>(iterations), EIGEN_WORLD_VERSION,
         EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION, __VERSION__);
     return 0;
 } catch (const std::exception &error) {

@@ -1,95 +1,111 @@
-"""JLT-Julia: jlt.jl, in a `julia` process that stays up between calls.
+"""JLT-Julia: jlt.jl, in a process that stays up between calls.
 
-A plain process works with every Julia. Embedding depends on its C interface, which 1.12 changed.
+That is Python with Julia embedded through pyjulia wherever that starts, and else plain `julia`.
 """
 
-import atexit
 import json
 import os
-import re
-import shutil
 import subprocess
+import sys
+import tempfile
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
-from forest_closeness import Estimate, Graph, Parameters, register
-from forest_closeness.runtime import memory
+from forest_closeness import Estimate, Graph, InputError, Parameters, UnavailableError, register
 
 from .. import jlt
+from ..programs import ProgramError, Started
+from ..programs.julia import environment_of, find_julia
 
 _HERE = Path(__file__).parent
-# Where install.sh unpacks Debian's Julia.
-_LOCAL = _HERE.parents[1] / "build" / "julia"
-_servers: dict[int, subprocess.Popen[str]] = {}
+_BRIDGES = ("pyjulia", "process")
 _START_SECONDS = 300
 
 
+class _Server(NamedTuple):
+    """`facts` say which bridge it uses, and why not the first."""
+
+    program: Started
+    log: IO[str]
+    facts: dict[str, str]
+
+    def reply(self, start: str) -> str:
+        """Its next line that starts so."""
+        lines = self.program.process.stdout or ()
+        if line := next((line for line in lines if line.startswith(start)), None):
+            return line
+        status, *_ = self.program.stop() or ["unknown"]
+        self.log.seek(0)
+        raise ProgramError(f"Julia ended with status {status}", self.log.read())
+
+
+_servers: dict[tuple[Any, ...], _Server] = {}
+
+
 def revision() -> str:
-    return "".join(path.read_text() for path in sorted(_HERE.glob("*.jl")))
-
-
-def find_julia() -> str | None:
-    """The `julia` on the PATH, or else the one from `make julia`."""
-    return shutil.which("julia") or shutil.which(_LOCAL / "usr" / "bin" / "julia")
-
-
-def _invocation(julia: str, threads: int) -> dict[str, Any]:
-    environment = {**os.environ, "JULIA_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"}
-    if Path(julia).is_relative_to(_LOCAL):
-        patterns = ["usr/lib/*-gnu", "usr/lib/*-gnu/openblas-pthread", "lib/*-gnu"]
-        folders = [str(folder) for pattern in patterns for folder in _LOCAL.glob(pattern)]
-        environment["LD_LIBRARY_PATH"] = os.pathsep.join(folders)
-    command = [julia, "--startup-file=no", "--color=no", str(_HERE / "jlt.jl")]
-    return {"args": command, "env": environment, "encoding": "utf-8", "errors": "replace"}
+    paths = [*sorted(_HERE.glob("*.jl")), _HERE / "embedded.py"]
+    return "".join(path.read_text() for path in paths)
 
 
 @cache
 def _failure_to_start(julia: str) -> str | None:
-    """Without a request, the program loads, says that it is ready, and ends."""
+    command, environment = [julia, "--startup-file=no", "-e", "0"], environment_of(julia)
+    pipes: dict[str, Any] = {"capture_output": True, "text": True, "errors": "replace"}
     try:
         done = subprocess.run(
-            **_invocation(julia, 1), input="", capture_output=True, timeout=_START_SECONDS
+            command, env=os.environ | environment, timeout=_START_SECONDS, **pipes
         )
     except (OSError, subprocess.TimeoutExpired) as error:
-        return str(error)
-    if not done.returncode and "ready" in done.stdout.split():
-        return None
-    first_line = re.search(r"\S.*", done.stderr)
-    return first_line[0] if first_line else f"it ended with status {done.returncode}"
+        return f"Julia cannot start: {error}"
+    return str(ProgramError("Julia cannot start", done.stderr)) if done.returncode else None
 
 
 def _obstacle() -> str | None:
     if not (julia := find_julia()):
         return "Julia is not installed; put it on the PATH or `make julia`"
-    failure = _failure_to_start(julia)
-    return failure and f"Julia cannot start: {failure}"
+    return _failure_to_start(julia)
 
 
-def _server(threads: int) -> subprocess.Popen[str]:
-    if threads not in _servers or _servers[threads].poll() is not None:
-        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        _servers[threads] = subprocess.Popen(**_invocation(str(find_julia()), threads), **pipes)
-        atexit.register(_servers[threads].kill)
-    return _servers[threads]
+def _start(julia: str, threads: int, bridges: tuple[str, ...]) -> _Server:
+    commands = {
+        "pyjulia": [sys.executable, "-P", str(_HERE / "embedded.py"), julia],
+        "process": [julia, "--startup-file=no", "--color=no", str(_HERE / "jlt.jl")],
+    }
+    environment = environment_of(julia) | {"OPENBLAS_NUM_THREADS": "1"}
+    failures: dict[str, str] = {}
+    for bridge in bridges:
+        log = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115  (the server keeps it)
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log, "text": True}
+        program = Started(commands[bridge], threads, environment, **pipes)
+        server = _Server(program, log, {"bridge": bridge, **failures})
+        try:
+            server.reply("ready")
+            return server
+        except ProgramError as error:
+            failures[f"{bridge}_failure"] = str(error)
+    raise UnavailableError(f"JLT-Julia cannot start: {'; '.join(failures.values())}")
 
 
 def _estimate(graph: Graph, parameters: Parameters, setting: jlt.Setting) -> Estimate:
     """Julia compiles during the first call, so time only later ones."""
+    chosen = os.environ.get("FOREST_CLOSENESS_JULIA")
+    if chosen and chosen not in _BRIDGES:
+        raise InputError(f"FOREST_CLOSENESS_JULIA must be {' or '.join(_BRIDGES)}, not {chosen!r}")
+    key = str(find_julia()), parameters.threads, (chosen,) if chosen else _BRIDGES
 
     def program(arguments: list[str]) -> dict[str, Any]:
-        server = _server(parameters.threads)
-        assert server.stdin and server.stdout
+        # One that was interrupted is not put back: its late answer would pass for the next one's.
+        server = _servers.pop(key, None) or _start(*key)
+        words = (os.fsencode(word).hex() for word in arguments)
+        print(*words, file=server.program.process.stdin, flush=True)
         try:
-            print(*(os.fsencode(word).hex() for word in arguments), file=server.stdin, flush=True)
-            reply = next((line for line in server.stdout if line.startswith("{")), None)
-        except KeyboardInterrupt:
-            # Its late answer would be taken for that of the next call.
-            _servers.pop(parameters.threads).kill()
+            report = json.loads(server.reply("{"))
+        except ProgramError as error:
+            print(error.stderr, file=sys.stderr)
             raise
-        if not reply:
-            raise RuntimeError(f"Julia ended with status {server.wait()}; its message is above")
-        return {**json.loads(reply), "peak_bytes": memory.peak_bytes(server.pid)}
+        _servers[key] = server
+        return report | server.facts | {"peak_bytes": server.program.peak_bytes()}
 
     return jlt.estimate(graph, parameters, setting, program)
 

@@ -75,8 +75,7 @@ function estimate(graph, alpha, draw!, projections, tolerance, seed)
 end
 
 "Returns a JSON report, whose time covers everything between the loaded graph and the diagonal."
-function main(source, output, alpha, vectors, projections, tolerance, seed)
-    graph = read_graph(source)
+function answer!(output, graph, alpha, vectors, projections, tolerance, seed)
     settings = (
         parse(Float64, alpha),
         Dict("gaussian" => gaussians!, "signs" => signs!)[vectors],
@@ -87,8 +86,16 @@ function main(source, output, alpha, vectors, projections, tolerance, seed)
     start = time_ns()
     diagonal, iterations = estimate(graph, settings...)
     seconds = (time_ns() - start) / 1e9
-    write(output, diagonal)
+    copyto!(output, diagonal)
     return """{"seconds": $seconds, "iterations": $iterations, "julia": "$VERSION"}"""
+end
+
+function main(source, output, settings...)
+    graph = read_graph(source)
+    diagonal = zeros(vertex_count(graph))
+    report = answer!(diagonal, graph, settings...)
+    write(output, diagonal)
+    return report
 end
 
 function serve()
@@ -102,4 +109,5 @@ end
 
 end
 
-JLT.serve()
+# embedded.py includes this file, and calls `answer!` itself.
+isempty(PROGRAM_FILE) || JLT.serve()

@@ -1,19 +1,16 @@
 """`make compare`: hold a variant to the contract, and run it beside the stored baselines."""
 
-import sys
 from dataclasses import replace
 
-import numpy as np
-
-from forest_closeness import InputError, UnavailableError
+from forest_closeness import InputError
 
 from ..launch import locks
 from ..launch.launcher import Launcher
-from ..launch.profile import repeated
+from ..launch.profile import Selection, repeated
 from ..store.job import VARIANTS, Job
-from ..tasks import contract
-from ..tasks.methods import TASKS, describe_error, find_method, variant_names
+from ..tasks.methods import is_group_variant, is_scored, variant_names
 from ..tasks.settings import axes_of, canonical_jobs, options_of
+from .examining import meets_contract
 from .running import launch_and_draw, prepare, warn
 from .sweep import Grid
 
@@ -30,56 +27,58 @@ def compare(
     notes: list[str],
 ) -> int:
     """Without `repetitions`, the baselines keep those of the profile."""
-    if not (VARIANTS / f"{variant}.py").is_file():
+    if not any((VARIANTS / f"{variant}.{suffix}").is_file() for suffix in ("py", "yml")):
         known = ", ".join(variant_names())
         raise InputError(
-            f"there is no file algorithms/variants/{variant}.py; the variants: {known}"
+            f"there is no file algorithms/variants/{variant}.py or .yml; the variants: {known}"
         )
     if len({setting.get("alpha") for setting in grid}) > 1:
         raise InputError("a comparison has one alpha; give it as ALPHA=")
     settings, unused = canonical_jobs(Job.of(variant, "any", **setting) for setting in grid)
     warn(unused, notes)
     distinct = {tuple(options_of(job).items()): job for job in settings}
-    if not all([_meets_contract(job) for job in distinct.values()]):
+    if not all([meets_contract(job, launcher.timeout) for job in distinct.values()]):
         return 1
-    if "eps" in axes_of(variant) and not settings[0].settings["eps"]:
-        settings = [job.changed(eps=epsilon) for job in settings for epsilon in _EPSILONS]
     with locks.sole_launch(launcher.name == "fork"):
         selection = prepare(profile, grid[0].get("alpha"), notes)
-        own = [
-            replace(job, instance=truth.instance)
-            for truth in selection.jobs
-            if truth.experiment == "truth"
-            for job in settings
-        ]
-        if not own:
-            raise InputError(f"the profile {profile} has no ground truth to compare with")
-        baselines = repeated(list(filter(_is_baseline, selection.jobs)), repetitions)
-        jobs = {*selection.jobs, *baselines, *repeated(own, repetitions or _REPETITIONS)}
-        return launch_and_draw(replace(selection, jobs=sorted(jobs)), launcher, variant)
+        arrange = _beside_the_greedy if is_group_variant(variant) else _beside_the_estimators
+        own, baselines, others = arrange(settings, selection)
+        own = repeated(own, repetitions or _REPETITIONS)
+        jobs = sorted({*own, *baselines, *repeated(baselines, repetitions), *others})
+        selection = replace(selection, jobs=sorted({*selection.jobs, *jobs}))
+        return launch_and_draw(selection, launcher, variant, jobs)
 
 
-def _is_baseline(job: Job) -> bool:
-    return job.experiment not in TASKS and job.settings["threads"] == job.settings["ranks"] == 1
+# The variant's jobs, those that its times are set beside, and any others to launch.
+_Arranged = tuple[list[Job], list[Job], list[Job]]
 
 
-def _meets_contract(job: Job) -> bool:
-    method, options = find_method(job.experiment), options_of(job)
-    name = " ".join([job.experiment, *(f"{key}={value}" for key, value in options.items())])
-    errors, broken = [], 0
-    for case in contract.cases(method.directed):
-        try:
-            fault, signed_error = contract.examine(method, case, options)
-        except UnavailableError as refusal:
-            print(f"contract, {case.name}: declined ({refusal})")
-            continue
-        except Exception as error:
-            fault, signed_error = f"it raised: {describe_error(error)}", 0.0
-        if fault:
-            print(f"contract, {case.name}: FAILED, {fault}", file=sys.stderr)
-            broken += 1
-        else:
-            errors.append(signed_error)
-    bias = f"; its mean signed error is {np.mean(errors):+.2g}" if errors else ""
-    print(f"{name} meets the contract in {len(errors)} cases and breaks it in {broken}{bias}")
-    return bool(errors) and not broken
+def _beside_the_estimators(settings: list[Job], selection: Selection) -> _Arranged:
+    if "eps" in axes_of(settings[0].experiment) and not settings[0].settings["eps"]:
+        settings = [job.changed(eps=epsilon) for job in settings for epsilon in _EPSILONS]
+    graphs = {job.instance for job in selection.jobs if job.experiment == "truth"}
+    if not graphs:
+        raise InputError(f"the profile {selection.name} has no ground truth to compare with")
+    baselines = [
+        job
+        for job in selection.jobs
+        if is_scored(job.experiment) and job.settings["threads"] == job.settings["ranks"] == 1
+    ]
+    own = [replace(job, instance=graph) for graph in graphs for job in settings]
+    return own, baselines, selection.jobs
+
+
+def _beside_the_greedy(settings: list[Job], selection: Selection) -> _Arranged:
+    """At the greedy's sizes unless k is given, and at each classification's own."""
+    places = [job for job in selection.jobs if job.experiment in ("group", "classify")]
+    if not places:
+        raise InputError(f"the profile {selection.name} has no groups to compare with")
+    own = [
+        replace(job, instance=place.instance).changed(k=k)
+        for place in places
+        for job in settings
+        for k in [(place.experiment == "group" and job.settings["k"]) or place.settings["k"]]
+    ]
+    shared = ("alpha", "k", "threads")
+    greedy = [Job.of("group", job.instance, **{a: job.settings[a] for a in shared}) for job in own]
+    return own, greedy, places

@@ -14,6 +14,7 @@ from ..store.job import OUTPUT, ROOT, Job
 from ..store.outcomes import Outcome
 from ..store.results import stored_jobs
 from ..tasks import dispatch
+from ..tasks.methods import is_group_variant
 from ..tasks.settings import options_of
 
 _LAST_PROFILE = OUTPUT / "last-profile"
@@ -138,9 +139,18 @@ def _runs(outcomes: list[Outcome]) -> list[Run]:
         job, result, record = outcome.job, outcome.result, outcome.record
         values = {**_defaults(job), **record.get("options", {}), **job.options}
         label = ", ".join(f"{k}={values[k]}" for k in sorted(swept[job.experiment]) if k in values)
+        record = record if "instance" in record else record | _task(job)
         state = (outcome.status, outcome.reason, record, result.values if result else None)
         runs.append(Run(job.experiment, job.instance, job.settings, label, *state))
     return runs
+
+
+def _task(job: Job) -> dict[str, str]:
+    """What a run that never started would have recorded."""
+    try:
+        return {"task": "group"} if is_group_variant(job.experiment) else {}
+    except ForestClosenessError:
+        return {}
 
 
 def _defaults(job: Job) -> dict[str, object]:

@@ -14,7 +14,7 @@ from ..launch.profile import Selection, is_repeated, profile_jobs, repeated, sel
 from ..store.job import ROOT, Job
 from ..store.outcomes import FAILURES, Outcome
 from ..tasks import dispatch
-from ..tasks.methods import COMPETITORS, TASKS
+from ..tasks.methods import COMPETITORS, is_scored
 from ..tasks.settings import canonical_jobs
 from . import drawing
 from .sweep import Grid
@@ -51,7 +51,7 @@ def run(
         unused.append(f"{method} does not use REPETITIONS, so it runs once")
     warn(unused, notes)
     jobs = repeated(settings, repetitions)
-    scored = method not in TASKS and "large" not in entry.profiles
+    scored = is_scored(method) and "large" not in entry.profiles
     truths = sorted({_truth_for(job) for job in jobs if scored})
     with locks.sole_launch(launcher.name == "fork"):
         if reason := _try_to_fetch(entry.name):
@@ -97,10 +97,16 @@ def prepare(profile: str, alpha: str | None, notes: list[str]) -> Selection:
     return selection
 
 
-def launch_and_draw(selection: Selection, launcher: Launcher, variant: str | None = None) -> int:
+def launch_and_draw(
+    selection: Selection,
+    launcher: Launcher,
+    variant: str | None = None,
+    only: list[Job] | None = None,
+) -> int:
+    """`only` are the jobs to launch, if not all. The others are drawn as they are."""
     drawing.remember_profile(selection.name)
-    launcher.launch(selection.jobs, _describe)
-    outcomes = [dispatch.outcome(job) for job in selection.jobs]
+    launcher.launch(only or selection.jobs, _describe)
+    outcomes = [dispatch.outcome(job) for job in only or selection.jobs]
     status = _report(outcomes)
     if any(outcome.result for outcome in outcomes):
         drawing.draw_and_summarise(selection, variant)
@@ -112,7 +118,7 @@ def _describe(job: Job) -> str:
     if outcome.status != "ok" or not outcome.result:
         return f"{outcome.status}: {outcome.reason}"
     figures = {"seconds": outcome.result.record["seconds"]}
-    if job.experiment not in TASKS and (truth := dispatch.outcome(_truth_for(job)).result):
+    if is_scored(job.experiment) and (truth := dispatch.outcome(_truth_for(job)).result):
         found = errors(truth.values(), outcome.result.values())
         figures |= {name: found[name] for name in ("max_error", "mean_error", "kendall_tau")}
     return ", ".join(f"{name} {value:.4g}" for name, value in figures.items())

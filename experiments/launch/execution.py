@@ -9,6 +9,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from competitors.programs import ProgramError
 from forest_closeness import InputError, TooLargeError, UnavailableError
 from forest_closeness.runtime import mpi
 from instances import cache
@@ -18,7 +19,7 @@ from ..store.job import ROOT, Job
 from ..store.record import Record, new_record, write_attempt, write_result
 from ..tasks import conditions, dispatch
 from ..tasks.measure import watched_by
-from ..tasks.methods import describe_error
+from ..tasks.methods import describe_error, is_group_variant
 from ..tasks.settings import options_of
 from . import locks
 from .lifetime import die_with_parent
@@ -39,6 +40,8 @@ def execute(path: Path, is_rank: bool) -> int:
             return _run(job, record)
         except (UnavailableError, TooLargeError) as refusal:
             record |= {"status": "not run", "reason": str(refusal)}
+        except ProgramError as error:
+            record |= {"status": error.status, "reason": str(error)}
         except Exception as error:
             traceback.print_exc()
             status = "out of memory" if isinstance(error, MemoryError) else "failed"
@@ -66,6 +69,7 @@ def core_shortage(allowed: list[tuple[str, set[int]]], threads: int) -> str | No
 def _identify(job: Job, record: Record) -> None:
     record["code"] = dispatch.code_fingerprint(job.experiment)
     record["options"] = options_of(job)
+    record |= {"task": "group"} if is_group_variant(job.experiment) else {}
     record["instance"] = cache.ensure(job.instance)
 
 

@@ -1,5 +1,6 @@
 """Predict how long a run will take, from stored runs and from its number of trees or solves."""
 
+import itertools
 import math
 import statistics
 from collections import defaultdict
@@ -19,7 +20,9 @@ _RATES = {"ust": 3.6e-9, "ust-vr": 2.1e-10, "networkit": 1.1e-7, "jlt-julia": 1.
 _RATES |= {"jlt-cpp": 2.3e-7, "jlt-julia-signs": 7.9e-8, "jlt-cpp-signs": 1.1e-7, "cg": 5e-4}
 _RATES |= {"truth": 5.4e-6, "exact": 6.4e-6, "truncated": 2.2e-7, "certified": 1.8e-6}
 _RATES |= {"auto": 1.4e-6, "group": 4.4e-8, "group-dense": 1.7e-6, "classify": 5.8e-7}
-# The same for a variant, with an epsilon and without.
+# Their time follows a graph's size too loosely to tell the machine's speed.
+_ERRATIC = {"truth", "exact", "classify"}
+# The rate of a variant, with an epsilon and without.
 _SAMPLER_RATE, _OTHER_RATE = 1e-8, 2e-6
 # Starting Python, loading the graph and warming up.
 _UNTIMED_SECONDS = 2.5
@@ -28,7 +31,7 @@ _UNTIMED_SECONDS = 2.5
 class Forecast:
     """A method's rate is that of its runs on the same graph, or else on any.
 
-    For a method without runs it is the first guess, times how far off the others' were.
+    For a method without runs it is the first guess, times how far off the others' typically were.
     """
 
     def __init__(self, limit: Callable[[str], float] = lambda _: math.inf) -> None:
@@ -60,10 +63,17 @@ class Forecast:
             method: {graph: took / guessed for graph, (took, guessed) in own.items() if took > 0}
             for method, own in self._timed.items()
         }
-        means = {method: _typical(list(own.values())) for method, own in factors.items() if own}
-        overall = _typical([mean for method, mean in means.items() if method in _RATES])
-        untimed = {method: statistics.median(own) for method, own in self._untimed.items()}
-        usual = statistics.median(untimed.values() or [_UNTIMED_SECONDS])
+        means = {
+            method: statistics.geometric_mean(own.values())
+            for method, own in factors.items()
+            if own
+        }
+        overall = statistics.median(
+            [1.0, *(means[m] for m in means if m in _RATES.keys() - _ERRATIC)]
+        )
+        usual = statistics.median_low([_UNTIMED_SECONDS, *itertools.chain(*self._untimed.values())])
+        # A method's first run may have compiled it.
+        untimed = {m: statistics.median_low([*own, 3 * usual]) for m, own in self._untimed.items()}
         found = []
         for job in jobs:
             method = job.experiment
@@ -71,10 +81,6 @@ class Forecast:
             timed = factor * _first_guess(job, *self._size(job.instance))
             found.append(min(untimed.get(method, usual) + timed, self._limit(method)))
         return found
-
-
-def _typical(factors: list[float]) -> float:
-    return statistics.geometric_mean(factors or [1.0])
 
 
 def _size(instance: str) -> tuple[int, int]:

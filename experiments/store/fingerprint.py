@@ -18,7 +18,8 @@ _PACKAGES = ("forest_closeness", "competitors", "experiments", "instances", "var
 _NEUTRAL = {
     *(f"forest_closeness.{name}" for name in ("errors", "graph.folding", "readers", "registry")),
     "forest_closeness.runtime.memory",
-    "experiments.store.job",
+    "experiments.store",
+    "experiments.tasks.program_file",
     "instances.cache",
 }
 # Every run is timed by this module. What it imports only serves the untimed warm-up.
@@ -27,13 +28,14 @@ _DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
 
 
 @cache
-def fingerprint(module_name: str) -> str:
-    """Covers the module and all of the project that it uses, without comments and docstrings.
+def fingerprint(*module_names: str, revision: str = "") -> str:
+    """Covers the modules and all of the project that they use, without comments and docstrings.
 
-    A module adds other sources, such as C++, through a function `revision`.
+    A module adds other sources, such as C++, through a function `revision`. The argument of that
+    name stands for those of a program.
     """
-    sources: dict[str, str] = {}
-    pending = [module_name, _TIMER]
+    sources = {"": revision}
+    pending = [*module_names, _TIMER]
     while pending:
         name = pending.pop()
         if name in sources or _is_neutral(name) or not _is_ours(name):

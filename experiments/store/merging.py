@@ -32,6 +32,7 @@ _ALWAYS_ALLOWED_BYTES, _MOST_EXPANSION = 250_000_000, 50
 # Records, and the headers of an archive, are held in memory.
 _MOST_TEXT_BYTES, _MOST_FILES, _DEEPEST = 1 << 24, 100_000, 30
 _CHUNK_BYTES = 1 << 20
+_LARGEST_VALUE = 1e30
 _WORD = r"[A-Za-z0-9][\w-]{0,99}"
 _NAME = re.compile(
     rf"runs/(?P<folder>{_WORD}(~[\w.+:,-]{{1,150}})?)/[0-9a-f]{{16}}/"
@@ -111,7 +112,7 @@ def _opened(descriptor: int, limit: float) -> Iterator[tarfile.TarFile]:
 def _check(archive: tarfile.TarFile, limit: float) -> tuple[str | None, list[PackedRun]]:
     checksums: dict[str, str] = {}
     texts: dict[str, bytes] = {}
-    arrays: dict[str, tuple[tarfile.TarInfo, tuple[int, ...], str]] = {}
+    arrays: dict[str, Any] = {}
     strays = []
     for count, member in enumerate(archive):
         name = _name_of(member)
@@ -126,12 +127,8 @@ def _check(archive: tarfile.TarFile, limit: float) -> tuple[str | None, list[Pac
         found, source = _NAME.fullmatch(name), archive.extractfile(member)
         assert source
         if found and found["kind"] == "npy":
-            # Going back in a compressed stream would start it again.
-            digest = hashlib.sha256(start := source.read(_CHUNK_BYTES))
-            arrays[name] = (member, *_array_header(name, io.BytesIO(start), member.size))
-            while chunk := source.read(_CHUNK_BYTES):
-                digest.update(chunk)
-            checksums[name] = digest.hexdigest()
+            checksums[name], *layout = _check_array(name, source, member.size)
+            arrays[name] = (member, *layout)
         elif found or name == packed.MANIFEST:
             if member.size > _MOST_TEXT_BYTES:
                 raise InputError(f"{name!r} is too large for a record")
@@ -169,19 +166,31 @@ def _check_json(name: str, text: bytes) -> None:
         raise InputError(f"{name!r} is nested too deeply")
 
 
-def _array_header(name: str, source: IO[bytes], size: int) -> tuple[tuple[int, ...], str]:
-    """The shape, and the kind of number."""
+def _check_array(name: str, source: IO[bytes], size: int) -> tuple[str, tuple[int, ...], str]:
+    """Its checksum, shape and kind of number, in one pass: a compressed stream cannot go back."""
+    start = io.BytesIO(source.read(_CHUNK_BYTES))
+    shape, dtype = _array_header(name, start, size)
+    digest, chunk = hashlib.sha256(start.getvalue()[: start.tell()]), start.read()
+    while chunk:
+        if not (np.abs(np.frombuffer(chunk, dtype)) < _LARGEST_VALUE).all():
+            raise InputError(f"{name!r} holds a NaN or a huge number")
+        digest.update(chunk)
+        chunk = source.read(_CHUNK_BYTES)
+    return digest.hexdigest(), shape, dtype.kind
+
+
+def _array_header(name: str, source: IO[bytes], size: int) -> tuple[tuple[int, ...], Any]:
     try:
         if np.lib.format.read_magic(source) != (1, 0):
             raise ValueError
         shape, _, dtype = np.lib.format.read_array_header_1_0(source)
     except Exception:  # NumPy passes on whatever parsing the header raises.
         raise InputError(f"{name!r} is no plain NumPy array; it may be a pickle") from None
-    if dtype.kind not in "fiu":
+    if dtype.kind not in "fiu" or dtype.itemsize not in (4, 8) or source.tell() % 8:
         raise InputError(f"{name!r} holds pickled objects, or something else than numbers")
     if min(shape, default=0) < 1 or source.tell() + math.prod(shape) * dtype.itemsize != size:
         raise InputError(f"{name!r} has another size than its header says")
-    return shape, dtype.kind
+    return shape, dtype
 
 
 def _check_manifest(text: bytes | None, checksums: dict[str, str], strays: list[str]) -> str | None:
@@ -222,8 +231,9 @@ def _check_run(
     if checksums.get(values) != record["values_sha256"]:
         raise InputError(f"{values!r} is missing, or has a wrong checksum")
     member, shape, kind = arrays.pop(values)
-    if job.experiment in _VERTICES:
-        fits = kind != "f" and len(shape) == _VERTICES[job.experiment]
+    kind_of_run = job.experiment if job.experiment in ("truth", *_VERTICES) else record.get("task")
+    if dimensions := _VERTICES.get(kind_of_run or ""):
+        fits = kind != "f" and len(shape) == dimensions
     else:
         fits = kind == "f" and shape == (record["instance"]["vertices"],)
     if not fits:

@@ -43,9 +43,17 @@ _PROVENANCE = _object(
     }
 )
 _INSTANCE = _object({"name": _NAME, "checksum": _NAME, "vertices": _COUNT, "edges": _COUNT})
-_ACCURACY = _object(
-    {"strategy": _NAME, "k": _COUNT, "accuracy": {"type": "number", "minimum": 0, "maximum": 1}}
-)
+_ACCURACY = {"k": _COUNT, "accuracy": {"type": "number", "minimum": 0, "maximum": 1}}
+_FARNESS = {"farness": _list(_number(1e-300))}
+_DETAILS = [
+    ("experiment", ["group", "group-dense"], _object(_FARNESS)),
+    (
+        "experiment",
+        ["classify"],
+        _object({"accuracy": _list(_object(_ACCURACY | {"strategy": _NAME}))}),
+    ),
+    ("task", ["group"], _object({}, _FARNESS | {"accuracy": _list(_object(_ACCURACY))})),
+]
 _RESULT = _object(
     {
         "instance": _INSTANCE,
@@ -58,11 +66,7 @@ _RESULT = _object(
 ) | {
     "not": {"required": ["seconds_at_least"]},
     "allOf": [
-        _if("experiment", experiments, _object({"details": _object({field: _list(item)})}))
-        for experiments, field, item in [
-            (["group", "group-dense"], "farness", _number()),
-            (["classify"], "accuracy", _ACCURACY),
-        ]
+        _if(field, values, _object({"details": details})) for field, values, details in _DETAILS
     ],
 }
 _ENDINGS = ["not run", "timed out", *FAILURES]
@@ -76,6 +80,7 @@ _RECORD = _object(
     },
     {
         "instance": _INSTANCE,
+        "task": {"const": "group"},
         "code": {"type": "string", "pattern": "^[0-9a-f]{1,64}$"},
         "options": {"type": "object", "additionalProperties": {"maxLength": 300}},
         "latency_ns": _list(_number()),

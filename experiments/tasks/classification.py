@@ -13,30 +13,9 @@ from instances.labelled import induced
 
 from ..store.job import Job
 from .measure import Measurement, timed
+from .propagation import DAMPING, LabelPropagation
 
-DAMPING = 0.85
 RANDOM_TRIALS = 10
-_SIZES = 12
-
-
-class LabelPropagation:
-    """Zhou et al.'s model at convergence: F = (I - 0.85 D^-1/2 A D^-1/2)^-1 Y."""
-
-    def __init__(self, graph: fc.Graph, classes: Array) -> None:
-        scale = sparse.diags_array(graph.strengths() ** -0.5)
-        system = sparse.eye_array(graph.n) - DAMPING * (scale @ graph.adjacency() @ scale)
-        self._solve = splu(system.tocsc(), permc_spec="MMD_AT_PLUS_A").solve
-        self._classes, self._components = classes, graph.components()
-
-    def accuracy(self, training: Array) -> float:
-        """The share of the other vertices that get their class. Unreached ones count as wrong."""
-        seeds = np.zeros((len(self._classes), self._classes.max() + 1))
-        seeds[training, self._classes[training]] = 1
-        scores = self._solve(seeds)
-        # Ties go to the lowest class, not to rounding.
-        guess = (scores >= (1 - 1e-9) * scores.max(axis=1, keepdims=True)).argmax(axis=1)
-        right = (guess == self._classes) & np.isin(self._components, self._components[training])
-        return float(np.delete(right, training).mean())
 
 
 def pagerank(graph: fc.Graph) -> Array:
@@ -85,12 +64,7 @@ def run_classification(job: Job, instance: Instance) -> Measurement:
         raise fc.UnavailableError(f"k = {k} leaves none of the {graph.n} vertices to classify")
     orders, seconds, peak = timed(lambda: training_orders(graph, k, job.parameters()))
     model = LabelPropagation(graph, classes)
-    sizes = sorted({max(1, k * step // _SIZES) for step in range(1, _SIZES + 1)})
-    accuracy = [
-        {"strategy": name, "k": size, "accuracy": model.accuracy(order[:size])}
-        for name, order in orders
-        for size in sizes
-    ]
+    accuracy = [{"strategy": name} | at for name, order in orders for at in model.along(order)]
     details = {"strategies": [name for name, _ in orders], "accuracy": accuracy}
     vertices = np.flatnonzero(connected)[np.array([order for _, order in orders])]
     return Measurement(vertices, seconds, peak, {"details": details})

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forest_closeness import Accuracy, Graph, Parameters
-from forest_closeness.contract import Method
+from forest_closeness.contract import GroupMethod, Method
 from forest_closeness.runtime.jit import Array
 
-_EPSILON = 0.02
+_EPSILON, _GROUP_EPSILON = 0.02, 0.2
 # A method that promises nothing must still come this close at that epsilon.
 _UNGUARANTEED = 0.05
 _ROUNDING = 1e-9
@@ -92,6 +92,24 @@ def examine(
         if not np.array_equal(again.diagonal, estimate.diagonal):
             fault = "the same seed gave two different results"
     return fault, float(errors.mean())
+
+
+def examine_group(
+    method: GroupMethod, case: Case, options: dict[str, Any] | None = None
+) -> str | None:
+    """How a group method breaks the contract in this case, or None.
+
+    The call itself raises unless it gets k distinct vertices.
+    """
+    graph = copy.deepcopy(case.graph)
+    parameters = Parameters(alpha=case.alpha, epsilon=_GROUP_EPSILON, seed=1)
+    for k in sorted({min(3, graph.n), *[1, graph.n] * (case.alpha == 1)}):
+        first = method(graph, k, parameters, **options or {}).indices
+        if not all(map(np.array_equal, graph.csr, case.graph.csr)):
+            return "it changed the graph"
+        if not np.array_equal(method(graph, k, parameters, **options or {}).indices, first):
+            return f"the same seed gave two different groups of {k}"
+    return None
 
 
 def _unkept_statement(accuracy: Accuracy, errors: Array) -> str | None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from forest_closeness import ForestClosenessError, InputError
+from forest_closeness.contract import GroupMethod
 from forest_closeness.runtime.cores import available_cores
 from instances.cache import Instance
 
@@ -17,7 +18,7 @@ from ..store.fingerprint import fingerprint
 from ..store.job import Job
 from ..store.outcomes import Outcome, judge, on_each_machine
 from .measure import Measurement, measure_method
-from .methods import find_method
+from .methods import find, is_group_variant
 from .settings import check_options, options_of
 
 # Imported only when needed, so that their libraries add nothing to other runs' memory.
@@ -31,13 +32,16 @@ _TASKS = {
 
 def _function(experiment: str) -> Callable[..., Any]:
     if experiment not in _TASKS:
-        return find_method(experiment).function
+        return find(experiment).function
     module, name = _TASKS[experiment]
     return getattr(importlib.import_module(f"{__package__}.{module}"), name)
 
 
 def code_fingerprint(experiment: str) -> str:
-    return fingerprint(_function(experiment).__module__)
+    function = _function(experiment)
+    # A group variant's run also holds its accuracies.
+    scoring = [f"{__package__}.propagation"] * is_group_variant(experiment)
+    return fingerprint(function.__module__, *scoring, revision=getattr(function, "revision", ""))
 
 
 def outcome(job: Job) -> Outcome:
@@ -63,9 +67,10 @@ def validate(job: Job) -> None:
     _function(job.experiment)
     job.parameters()
     check_options(job)
-    if job.experiment in _TASKS and job.experiment != "truth" and not job.settings["k"]:
+    takes_k = job.experiment in _TASKS.keys() - {"truth"} or is_group_variant(job.experiment)
+    if takes_k and not job.settings["k"]:
         raise InputError(f"{job.experiment} needs a group size, such as K=200")
-    shares = job.experiment not in _TASKS and find_method(job.experiment).distributed
+    shares = job.experiment not in _TASKS and find(job.experiment).distributed
     if job.settings["ranks"] > 1 and not shares:
         raise InputError(f"{job.experiment} does not run under MPI; use ust or ust-vr")
 
@@ -83,12 +88,16 @@ def obstacle(job: Job) -> str | None:
         return f"it needs {cores} cores, and the machine has {available_cores()}"
     if ranks > 1 and not mpiexec():
         return "mpiexec is not installed"
-    own = None if job.experiment in _TASKS else find_method(job.experiment).obstacle
+    own = None if job.experiment in _TASKS else find(job.experiment).obstacle
     return own() if own else None
 
 
 def perform(job: Job, instance: Instance, comm: Any = None) -> Measurement:
     if job.experiment in _TASKS:
         return _function(job.experiment)(job, instance)
-    method = find_method(job.experiment)
-    return measure_method(method, instance.graph, job.parameters(comm), options_of(job))
+    method, parameters, options = find(job.experiment), job.parameters(comm), options_of(job)
+    if isinstance(method, GroupMethod):
+        from .group_variant import measure_group
+
+        return measure_group(method, instance, job.settings["k"], parameters, options)
+    return measure_method(method, instance.graph, parameters, options)

@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from forest_closeness import Graph, Parameters, get_method
-from forest_closeness.contract import Method
+from forest_closeness.contract import Method, Registered
 from forest_closeness.graph import SMALL
 from forest_closeness.runtime import memory
 from forest_closeness.runtime.jit import Array
@@ -64,6 +64,11 @@ def warm_up_graph(like: Graph) -> Graph:
     return Graph.from_edges(tails, heads, weights, n=graph.n, directed=like.directed)
 
 
+def prepare(method: Registered, graph: Graph) -> None:
+    """A program's graph is written before the clock starts."""
+    getattr(method.function, "prepare", id)(graph)
+
+
 def measure_method(
     method: Method, graph: Graph, parameters: Parameters, options: dict[str, Any] | None = None
 ) -> Measurement:
@@ -83,6 +88,7 @@ def measure_method(
         get_method("exact")(small, replace(brief, alpha=1e12))
     options = options or {}
     method(small, brief, **options)
+    prepare(method, graph)
     estimate, seconds, peak = timed(
         lambda: method(graph, parameters, **options), parameters.threads, parameters.comm
     )

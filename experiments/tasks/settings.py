@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from forest_closeness import InputError, Parameters
-from forest_closeness.contract import Method, Option
+from forest_closeness.contract import GroupMethod, Method, Option
 from instances.generators import power_law
 
 from ..store.job import AXES, Job
-from .methods import TASKS, find_method
+from .methods import TASKS, find
 
 # The optional fields of `Parameters` that are axes of the suite.
 _FIELDS = {"eps": "epsilon", "tol": "tol"}
@@ -26,9 +26,10 @@ def axes_of(experiment: str) -> set[str]:
     """The suite's own axes that make a difference to this experiment."""
     if experiment in TASKS:
         return {"alpha"} if experiment == "truth" else {"alpha", "threads", "k"}
-    method = find_method(experiment)
+    method = find(experiment)
     used = _fields_read(method) if method.uses is None else method.uses
     optional = {axis for axis, name in _FIELDS.items() if name in used}
+    optional |= {"k"} if isinstance(method, GroupMethod) else set()
     return {"alpha", "threads", "ranks", *optional, *(set(method.options) & set(AXES))}
 
 
@@ -50,7 +51,7 @@ def check_options(job: Job) -> None:
 
 
 def _declared(job: Job) -> dict[str, Option]:
-    return {} if job.experiment in TASKS else find_method(job.experiment).options
+    return {} if job.experiment in TASKS else find(job.experiment).options
 
 
 def canonical(job: Job) -> tuple[Job, list[str]]:
@@ -80,7 +81,7 @@ def canonical_jobs(jobs: Iterable[Job]) -> tuple[list[Job], list[str]]:
     return sorted(found), list(notes)
 
 
-def _fields_read(method: Method) -> set[str]:
+def _fields_read(method: Method | GroupMethod) -> set[str]:
     """For a variant that does not say: the fields that its file names, or that a call reads.
 
     The call is made in a process of its own, since it may crash. Then every field counts.
@@ -103,7 +104,7 @@ def _fields_read(method: Method) -> set[str]:
         watcher.join()
 
 
-def _watch(method: Method) -> set[str]:
+def _watch(method: Method | GroupMethod) -> set[str]:
     read = set()
 
     class Watched(Parameters):
@@ -115,7 +116,10 @@ def _watch(method: Method) -> set[str]:
             return super().__getattribute__(name)
 
     try:
-        method(power_law(30, 60, seed=0), Watched(epsilon=0.4))
+        graph, parameters = power_law(30, 60, seed=0), Watched(epsilon=0.4)
+        method(graph, 3, parameters) if isinstance(method, GroupMethod) else method(
+            graph, parameters
+        )
     except Exception:
         return {*_FIELDS.values()}
     return read

@@ -1,0 +1,5 @@
+# A program as a variant. docs/programs.md explains each key.
+build: [g++, -std=c++17, -O3, wilson.cpp, -o, "{build}/wilson"]
+sources: [wilson.cpp]
+command: ["{build}/wilson", "{graph}", "{output}", "{alpha}", "{epsilon}", "{seed}", "{effort}"]
+options: {effort: 1.0}

@@ -1,0 +1,172 @@
+"""A program as a variant: build it, run it, and check what it has written."""
+
+import fcntl
+import hashlib
+import math
+import os
+import re
+import shutil
+import tempfile
+from dataclasses import asdict, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+
+from competitors import programs
+from competitors.programs import ProgramError, julia
+from forest_closeness import Accuracy, Estimate, Graph, Parameters, UnavailableError
+from forest_closeness.contract import DEFAULT_EPSILON, Choice, GroupMethod, Method, Option
+from forest_closeness.runtime.cores import available_cores
+from forest_closeness.runtime.jit import Array
+
+from ..store.job import ROOT
+from ..store.machine import cpu_name
+from . import program_file
+
+BUILDS = ROOT / "build" / "variants"
+_SECONDS = re.compile(r"^[ \t]*seconds[ \t]+(\S+)[ \t\r]*$", re.M)
+# What a program's clock may be ahead by, from rounding.
+_SLACK_SECONDS = 0.01
+
+
+def load(path: Path) -> Method | GroupMethod:
+    file = program_file.read(path)
+    uses = ("epsilon",) * file.names("epsilon")
+    if file.task == "group":
+        chooser = _Chooser(path, file)
+        return GroupMethod(path.stem, chooser, chooser.obstacle, uses=uses)
+    estimator = _Estimator(path, file)
+    return Method(path.stem, estimator, estimator.obstacle, uses=uses, directed=file.directed)
+
+
+class Program:
+    """Stands in for a variant's function."""
+
+    def __init__(self, path: Path, file: program_file.ProgramFile) -> None:
+        self._name, self._folder, self._file = path.stem, path.parent, file
+        self.options = {key: Option(key, type(x), x) for key, x in file.options.items()}
+        # The nodes of a cluster share this folder, and -march=native serves only one kind.
+        self._built = BUILDS / self._name / hashlib.sha256(cpu_name().encode()).hexdigest()[:8]
+
+    @cached_property
+    def revision(self) -> str:
+        """Changes with the file and its sources, but not with the file's comments."""
+        digest = hashlib.sha256(ascii(asdict(replace(self._file, sources=[]))).encode())
+        for path in self._file.sources:
+            digest.update(os.fsencode(os.path.relpath(path, self._folder)) + b"\0")
+            digest.update(hashlib.sha256(path.read_bytes()).digest())
+        return digest.hexdigest()
+
+    def obstacle(self) -> str | None:
+        """A program that is named without a path must be installed."""
+        needed = [] if self._is_built() else self._file.build[:1]
+        for word in (*needed, self._file.command[0]):
+            if not re.search("[/{]", word) and not _find(word):
+                here = (
+                    f"; write ./{word} for the file of that name" * (self._folder / word).exists()
+                )
+                return f"{word} is not installed{here}"
+        return None
+
+    def prepare(self, graph: Graph) -> Path:
+        """All that comes before the clock. Returns the graph's file."""
+        if not self._is_built():
+            self._build()
+        return programs.graph_file(graph, self._file.graph)
+
+    def _is_built(self) -> bool:
+        stamp = self._built.with_suffix(".built")
+        return self._built.is_dir() and stamp.exists() and stamp.read_text() == self.revision
+
+    def _build(self) -> None:
+        """Runs that start together wait for the first one's build."""
+        self._built.mkdir(parents=True, exist_ok=True)
+        stamp = self._built.with_suffix(".built")
+        with self._built.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not self._is_built():
+                stamp.unlink(missing_ok=True)
+                if self._file.build:
+                    words = program_file.filled(self._file.build, {"build": self._built})
+                    with programs.limited_to(math.inf):
+                        self._run(f"the build of {self._name}", words, available_cores(), True)
+                stamp.write_text(self.revision)
+
+    def _run(self, name: str, words: list[str], threads: int, all_to_stderr: bool = False) -> Any:
+        program = _find(words[0]) if words[0] == "julia" else None
+        command = [program or words[0], *words[1:]]
+        environment = julia.environment_of(command[0])
+        return programs.run(name, command, threads, self._folder, environment, all_to_stderr)
+
+    def _answer(
+        self, graph: Graph, parameters: Parameters, given: dict[str, Any], count: int, kind: type
+    ) -> tuple[Array, dict[str, Any]]:
+        """The `count` numbers that it wrote, and how it was timed."""
+        if parameters.alpha != 1 and not self._file.names("alpha"):
+            raise UnavailableError(f"{self._name} has no {{alpha}} in its command")
+        values = {name: getattr(parameters, name) for name in ("alpha", "seed", "threads")}
+        values |= {"epsilon": parameters.epsilon or DEFAULT_EPSILON, "build": self._built}
+        values |= {**self._file.options, **given, "graph": self.prepare(graph)}
+        with tempfile.TemporaryDirectory(prefix="variant-") as folder:
+            output = Path(folder, "output.txt")
+            words = program_file.filled(self._file.command, values | {"output": output})
+            ended = self._run(self._name, words, parameters.threads)
+            try:
+                numbers = _numbers(output, count, kind)
+                seconds = _own_seconds(ended.stdout, ended.seconds)
+            except ValueError as fault:
+                raise ProgramError(f"{self._name} {fault}", ended.stderr) from None
+        timing = {"seconds": seconds or ended.seconds, "peak_bytes": ended.peak_bytes}
+        return numbers, timing | {"details": {"whole_process": not seconds}}
+
+
+class _Estimator(Program):
+    def __call__(self, graph: Graph, parameters: Parameters, /, **options: Any) -> Estimate:
+        diagonal, facts = self._answer(graph, parameters, options, graph.n, float)
+        promised = self._file.accuracy == "guaranteed"
+        epsilon = parameters.epsilon or DEFAULT_EPSILON if promised else None
+        return Estimate(diagonal, Accuracy(cast(Any, self._file.accuracy), epsilon), **facts)
+
+
+class _Chooser(Program):
+    def __call__(self, graph: Graph, k: int, parameters: Parameters, /, **options: Any) -> Choice:
+        indices, facts = self._answer(graph, parameters, options | {"k": k}, k, int)
+        return Choice(indices, **facts)
+
+
+def _find(program: str) -> str | None:
+    return julia.find_julia() if program == "julia" else shutil.which(program)
+
+
+def _numbers(path: Path, count: int, kind: type) -> Array:
+    """A ValueError says what is wrong with them."""
+    if not path.exists():
+        raise ValueError("did not write to {output}")
+    words = path.read_bytes().split()
+    if len(words) != count:
+        raise ValueError(f"wrote {len(words):,} numbers, where {count:,} are needed")
+    numbers: Array = np.empty(count, kind)
+    for place, word in enumerate(words):
+        try:
+            numbers[place] = value = kind(word)
+        except (ValueError, OverflowError):
+            value = math.nan
+        if not math.isfinite(value):
+            wanted = "a vertex" if kind is int else "a finite number"
+            shown = word[:40].decode(errors="replace")
+            raise ValueError(f"wrote {shown!r} as entry {place}, which is not {wanted}")
+    return numbers
+
+
+def _own_seconds(printed: str, whole: float) -> float:
+    """Zero if it printed none, or too few digits to tell."""
+    *_, word = ["0", *_SECONDS.findall(printed)]
+    try:
+        seconds = float(word)
+    except ValueError:
+        seconds = math.nan
+    if not 0 <= seconds <= whole + _SLACK_SECONDS:
+        raise ValueError(f"printed `seconds {word}`, but its whole process took {whole:.3g} s")
+    return seconds
