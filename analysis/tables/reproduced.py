@@ -49,7 +49,7 @@ def _best(runs: pd.DataFrame, name: str) -> dict[str, Any]:
 
 
 def _speedup(ours: pd.DataFrame, rivals: pd.DataFrame) -> Median | Gap | None:
-    """Of the best runs. A run that is still due may turn out to be the best, and take far longer."""
+    """Of the best runs. One that is still due may turn out to be the best, and take far longer."""
     ust, jlt = metrics.best_run(ours), metrics.best_run(rivals)
     if ust is None or jlt is None or "pending" in {*ours["status"], *rivals["status"]}:
         return None
