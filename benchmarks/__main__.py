@@ -10,6 +10,7 @@ from forest_closeness import ForestClosenessError
 from . import (
     accuracy,
     certified,
+    costs,
     directed,
     electrical,
     exact,
@@ -35,6 +36,7 @@ BENCHMARKS: dict[str, Callable[[], Findings]] = {
     "certified-threads": certified.on_two_threads,
     "intervals": accuracy.intervals,
     "auto": certified.choice,
+    "costs": costs.cost_model,
     "top": accuracy.certified_top,
     "groups": groups.groups,
     "groups-threads": groups.on_two_threads,

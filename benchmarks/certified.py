@@ -74,8 +74,8 @@ def choice() -> Findings:
     )
     tasks = {}
     for name in available(EVERY, findings):
-        graph, plan = load(name), symbolic.plan(load(name))
-        hopeful = bool(plan and plan.seconds() < _HOPELESS * measure("certified", graph)[1])
+        graph, shape = load(name), symbolic.analyse(load(name))
+        hopeful = bool(shape and shape.seconds() < _HOPELESS * measure("certified", graph)[1])
         tasks[name] = {each: method(each, graph) for each in ["auto", "certified"]}
         tasks[name] |= {"exact": method("exact", graph)} if hopeful else {}
     for name, runs in findings.run_on_each(tasks).items():

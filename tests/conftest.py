@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import forest_closeness as fc
-from forest_closeness.elimination import symbolic
-from forest_closeness.methods import costs
+from competitors.programs import julia
+from forest_closeness.planning import requests
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -23,6 +23,13 @@ def real_graph(name):
         if (path := Path(folder).expanduser() / name).exists():
             return path
     pytest.skip(f"{name} is not in the folder that FOREST_CLOSENESS_MIRROR names")
+
+
+def skip_unless_pyjulia_can_start():
+    program, older = julia.find_julia(), 'exit(VERSION < v"1.12-" ? 0 : 1)'
+    environment = program and os.environ | julia.environment_of(program)
+    if not program or subprocess.run([program, "-e", older], env=environment).returncode:
+        pytest.skip("pyjulia needs a Julia before 1.12")
 
 
 @pytest.fixture(autouse=True)
@@ -75,27 +82,28 @@ def read(write):
 @pytest.fixture(params=["Python", "compiled"])
 def either_scanner(request, monkeypatch):
     if request.param == "compiled":
-        monkeypatch.setattr(fc.readers.table, "COMPILED_FROM_LINES", 0)
+        monkeypatch.setattr(fc.readers.tables.rows, "COMPILED_FROM_LINES", 0)
 
 
 @pytest.fixture
 def not_small(monkeypatch):
     """Makes a small graph take the compiled paths."""
-    monkeypatch.setattr(costs, "is_small", lambda _: False)
+    monkeypatch.setattr(requests.Request, "is_dense", lambda _: False)
 
 
 @pytest.fixture
 def no_exact(monkeypatch, not_small):
     """Makes a small graph take the path of one that is too large for exact."""
-    monkeypatch.setattr(costs, "exact_plan", lambda *_: None)
+    monkeypatch.setattr(fc.runtime.rates, "ANALYSED_VERTEX", 1e100)
 
 
 @pytest.fixture(params=["dense", "factored", "iterative"])
 def any_path(request, monkeypatch):
-    if request.param != "dense":
+    if request.param == "iterative":
+        request.getfixturevalue("no_exact")
+    if request.param == "factored":
         request.getfixturevalue("not_small")
-        plans = {"factored": lambda graph, _: symbolic.plan(graph), "iterative": lambda *_: None}
-        monkeypatch.setattr(costs, "exact_plan", plans[request.param])
+        monkeypatch.setattr(requests.Request, "grace", 1e100)
     return request.param
 
 

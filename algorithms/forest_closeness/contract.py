@@ -15,6 +15,7 @@ from .graph import Graph
 from .rounding import FEW_ULPS, Centred, Intervals, rounding
 from .runtime.jit import Array
 
+# The paper's, for sampling; and what is proven if no tolerance is given.
 DEFAULT_EPSILON = 0.1
 DEFAULT_RTOL = 0.01
 # The fields of `Parameters` that lie between 0 and 1, and that a method may have no use for.
@@ -39,10 +40,30 @@ def check_undirected(graph: Graph, what: str, alternative: str) -> None:
 class Parameters:
     """What a method is asked for. A method ignores the fields that it has no use for.
 
-    `epsilon` bounds the absolute error of every diagonal entry, except with probability
-    `delta`. `rtol` bounds the relative error of every Omega_vv - 1/c, for a component of c
-    vertices, or of Omega_vv itself in a directed graph. `tol` is the drop tolerance of `truncated`.
-    `comm` is an MPI communicator.
+    Parameters
+    ----------
+    alpha : float
+        Multiplies every weight. Positive.
+    epsilon : float or None
+        The absolute error allowed in every diagonal entry. It, `delta`, `tol` and `rtol` lie
+        strictly between 0 and 1, or are None for the method's default.
+    delta : float or None
+        The chance that any entry is further off.
+    seed : int
+    threads : int
+    tol : float or None
+        The drop tolerance of `truncated`.
+    progress : bool
+        Whether to show progress on stderr.
+    comm : mpi4py communicator or None
+    rtol : float or None
+        The relative error allowed in every Omega_vv - 1/c, for a component of c vertices, or in
+        Omega_vv itself in a directed graph.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range.
     """
 
     alpha: float = 1.0
@@ -70,7 +91,7 @@ class Parameters:
         check_integer("threads", self.threads, 1, 4096)
 
     def check_scale(self, graph: Graph) -> None:
-        """Refuse an alpha and weights whose products leave the range of floating point."""
+        """Raise `InputError` if alpha times a weight of `graph` could overflow the methods."""
         heaviest = 1.0 if graph.weights is None else float(graph.weights.max(initial=0))
         if self.alpha * heaviest > _MAX_CONDUCTANCE:
             raise InputError(
@@ -91,11 +112,18 @@ class SampledCheck:
 class Accuracy:
     """What is known about a diagonal's error. `str()` gives it as a sentence.
 
-    exact        correct to rounding, or to the stated solver tolerance
-    guaranteed   every entry is within `epsilon`, and within `rtol` relatively if that is given,
-                 with probability at least 1 - `delta`
-    lower-bound  no entry exceeds the true one; `check` has the errors seen on a sample
-    estimate     nothing is proven
+    Attributes
+    ----------
+    kind : str
+        "exact": correct to rounding, or to the solver tolerance that `note` states.
+        "guaranteed": every entry is within `epsilon` and `rtol`, except with probability `delta`.
+        "lower-bound": no entry exceeds the true one. "estimate": nothing is proven.
+    epsilon, rtol : float or None
+        The absolute and the relative error that are guaranteed.
+    delta : float or None
+    check : SampledCheck or None
+        `max_error` and `max_relative_error` on a number of sampled `vertices`.
+    note : str
     """
 
     kind: Literal["exact", "guaranteed", "lower-bound", "estimate"]
@@ -130,13 +158,27 @@ class Accuracy:
 class Estimate:
     """A method's answer.
 
-    A method that works in another process reports that process's `seconds` and `peak_bytes`,
-    so that moving the graph there is not timed. One that delegates names the `method` it used.
-    `lower` and `upper` are bounds on each entry that hold as its guarantee does. `column_sums` are
-    Omega's, for a directed graph; they are solved for if a method does not give them.
-
-    At a large alpha the diagonal has too few digits to give the farness. The built-in methods then
-    add the diagonal in two parts, as `centred`, or for a directed graph the `farness` itself.
+    Parameters
+    ----------
+    diagonal : ndarray
+        That of (I + alpha L)^-1, in vertex order.
+    accuracy : Accuracy
+        By default nothing is proven.
+    samples : int, optional
+        The number of forests, probes or projections.
+    details : dict, optional
+        The method's own facts, which the suite stores.
+    method : str, optional
+        The one that did the work, if that was delegated.
+    seconds, peak_bytes : optional
+        Those of another process that did the work, so that moving the graph there is not timed.
+    lower, upper : ndarray, optional
+        Bounds on each entry, which hold as the guarantee does.
+    column_sums : ndarray, optional
+        Omega's, for a directed graph. They are solved for if they are not given.
+    centred, farness : optional
+        At a large alpha the diagonal has too few digits to give the farness. The built-in methods
+        then add the diagonal as shares and rests, or for a directed graph the farness itself.
     """
 
     diagonal: Array
@@ -154,11 +196,12 @@ class Estimate:
 
     @classmethod
     def of(cls, centred: Centred, accuracy: Accuracy, **facts: Any) -> "Estimate":
+        """From a `centred` diagonal, its `accuracy`, and other fields as `facts`."""
         lower, diagonal, upper = centred.diagonal()
         return cls(diagonal, accuracy, lower=lower, upper=upper, centred=centred, **facts)
 
     def bounds(self) -> tuple[Array | None, Array | None]:
-        """Its own, or those that follow from its accuracy."""
+        """The lower and upper ones: its own, or those that follow from its accuracy, or None."""
         kind, epsilon = self.accuracy.kind, self.accuracy.epsilon
         if self.lower is not None or self.upper is not None or kind == "estimate":
             return self.lower, self.upper

@@ -23,6 +23,10 @@ class UnavailableError(ForestClosenessError):
     """A method cannot run on this machine, or does not support this input."""
 
 
+class StalledError(UnavailableError):
+    """An iteration cannot reach the accuracy that was asked for."""
+
+
 class UnsuitedError(InputError, UnavailableError):
     """The method does not hold for this kind of graph."""
 

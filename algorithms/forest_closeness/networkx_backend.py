@@ -9,19 +9,21 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .api import electrical_closeness
 from .contract import Parameters
-from .distances import resistance
-from .elimination.pinned import central_guesses, pinned_excess, row_sums
-from .elimination.small import DenseFactor
+from .elimination.dense import DenseFactor
+from .elimination.factorisation import factorise
+from .elimination.pinned import central_guesses, row_sums
 from .errors import InputError
 from .graph import Graph
-from .methods import costs
-from .methods.exact import factoriser, plan_within_memory
+from .measures.distances import resistance
+from .measures.electrical import electrical_closeness
+from .planning.planner import Planner
+from .planning.requests import Diagonal
 from .rounding import MOST_LOSS
 from .runtime import memory
 from .runtime.cores import thread_count
 from .runtime.jit import Array
+from .system import System
 
 _NAME = "forest_closeness"
 # With negative weights, an eigenvalue below this share of the largest weight counts as zero.
@@ -149,8 +151,9 @@ class _Circuit:
         """With v pinned, the inverse's diagonal holds the resistances."""
         if not (graph := self._graph):
             return self.all_pairs()[v]
-        plan = None if costs.is_small(graph) else plan_within_memory(graph)
-        factor = factoriser(graph, self._parameters, plan)(pinned_excess(graph, 1.0, 0.0, [v]))
+        system = System(graph, ground=0.0)
+        symbolic = Planner(Diagonal(system, self._parameters, "exact")).plan().symbolic
+        factor = factorise(system.pinned([v]), symbolic, self._parameters)
         row_sums(factor, graph.n)
         diagonal = factor.into_inverse_diagonal()
         return diagonal - diagonal[v]
@@ -159,8 +162,10 @@ class _Circuit:
         n, graph = len(self.index), self._graph
         memory.require(48 * n * n, f"a matrix of all resistances among {n:,} vertices")
         if graph:
-            excess = pinned_excess(graph, 1.0, 0.0, central_guesses(graph, np.zeros(n, int)))
-            inverse = DenseFactor(graph, self._parameters, excess).inverse()
+            system = System(graph, ground=0.0)
+            inverse = DenseFactor(
+                system.pinned(central_guesses(system)), self._parameters
+            ).inverse()
         else:
             inverse = self._signed_inverse()
         terms = inverse.diagonal() + inverse.diagonal()[:, None]

@@ -20,10 +20,33 @@ def register(
     uses: Iterable[str] | None = None,
     directed: bool = False,
 ) -> Callable[[_Function], _Function]:
-    """Decorate a function (graph, parameters) -> diagonal or `Estimate` to make it a method.
+    """Make a function a method, for `closeness` and the suite.
 
-    Further keywords with defaults are its own options. `uses` lists which of "epsilon", "rtol",
-    "delta" and "tol" it heeds. Only a method that sets `directed` is given directed graphs.
+    The function takes a `Graph` and `Parameters`, and returns the diagonal of (I + alpha L)^-1 or
+    an `Estimate`. Further keywords with defaults are its own options.
+
+    Parameters
+    ----------
+    name : str
+        Letters, digits, - and _.
+    obstacle : callable, optional
+        Returns why the method cannot run on this machine, or None if it can.
+    distributed : bool
+        Whether it shares its work among the ranks of `Parameters.comm`.
+    uses : iterable of str, optional
+        Which of "epsilon", "rtol", "delta" and "tol" it heeds.
+    directed : bool
+        Whether it holds for directed graphs. If not, it is given none.
+
+    Returns
+    -------
+    decorator
+        It leaves the function as it is.
+
+    Raises
+    ------
+    InputError
+        If the name is not valid or is taken, or `uses` names something else.
     """
     return _adder(Method, name, obstacle, uses, distributed=distributed, directed=directed)
 
@@ -34,9 +57,24 @@ def register_group(
     obstacle: Callable[[], str | None] | None = None,
     uses: Iterable[str] | None = None,
 ) -> Callable[[_Function], _Function]:
-    """Decorate a function (graph, k, parameters) to enter it in the suite as a group method.
+    """Enter a function in the suite as a group method.
 
-    It returns k distinct vertex indices, in order of choice. The rest is as for `register`.
+    The function takes a `Graph`, k and `Parameters`, and returns k distinct vertex indices in order
+    of choice. Further keywords with defaults are its own options.
+
+    Parameters
+    ----------
+    name, obstacle, uses
+        As for `register`.
+
+    Returns
+    -------
+    decorator
+
+    Raises
+    ------
+    InputError
+        As for `register`.
     """
     return _adder(GroupMethod, name, obstacle, uses)
 
@@ -80,11 +118,34 @@ def registered(name: str) -> Method | GroupMethod | None:
 
 
 def get_method(name: str) -> Method:
+    """Look up a method for the diagonal.
+
+    Parameters
+    ----------
+    name : str
+        One of `method_names()`.
+
+    Returns
+    -------
+    callable
+        From a `Graph`, `Parameters` and the method's own options to an `Estimate`.
+
+    Raises
+    ------
+    InputError
+        If there is no such method.
+    """
     if not isinstance(method := _methods.get(name), Method):
         raise InputError(f"unknown method {name!r}; choose from {', '.join(method_names())}")
     return method
 
 
 def method_names() -> list[str]:
-    """Those for the diagonal."""
+    """The methods that `closeness` takes.
+
+    Returns
+    -------
+    list of str
+        In alphabetical order, with those that `register` has added.
+    """
     return sorted(name for name, method in _methods.items() if isinstance(method, Method))

@@ -1,7 +1,6 @@
-"""Intervals that allow for rounding. docs/guarantees.md says where it arises, and what is done.
+"""Intervals that allow for rounding. docs/rounding.md says where it arises, and what is done.
 
-A difference's *loss* is the sum of its terms' sizes over its own size: the factor by which it
-magnifies their rounding.
+A difference's loss is the sum of its terms' sizes over its own size.
 """
 
 import math
@@ -9,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .graph import Graph
 from .runtime.jit import Array
 
 EPS = float(np.finfo(np.float64).eps)
@@ -75,13 +73,3 @@ class Centred(NamedTuple):
     def rounded_down(self) -> Array:
         """The diagonal, for a rest that is a lower bound and must stay one."""
         return (self.shares + self.rest.values) * (1 - 2 * EPS * (self.shares < 1))
-
-
-def component_shares(graph: Graph) -> Array:
-    components = graph.components()
-    return 1 / np.bincount(components)[components]
-
-
-def least_rest(shares: Array, pulls: Array) -> Array:
-    """A lower bound on Omega_vv - 1/c, from alpha times v's weighted degree alone."""
-    return (1 - shares) ** 2 / (1 - shares + pulls + (shares == 1))

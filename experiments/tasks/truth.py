@@ -9,7 +9,8 @@ from forest_closeness.methods.cg import TOLERANCE, cg, cg_entries
 from forest_closeness.methods.exact import exact
 from forest_closeness.runtime.cores import available_cores
 from forest_closeness.runtime.jit import Array
-from forest_closeness.solver.directed import Flow
+from forest_closeness.solver.directed import DirectedSolver
+from forest_closeness.system import System
 from instances.cache import Instance
 
 from ..store.job import Job
@@ -19,8 +20,8 @@ _SAMPLE = 48
 
 
 def _directed_entries(graph: Graph, parameters: Parameters, vertices: Array) -> Array:
-    flow, everything = Flow(graph, parameters.alpha, False), np.arange(graph.n)
-    return np.array([flow.solve(1.0 * (everything == v), TOLERANCE / 2)[0][v] for v in vertices])
+    solver, everything = DirectedSolver(System(graph, parameters.alpha)), np.arange(graph.n)
+    return np.array([solver.solve(1.0 * (everything == v), TOLERANCE / 2)[0][v] for v in vertices])
 
 
 def ground_truth(job: Job, instance: Instance) -> Measurement:

@@ -7,8 +7,8 @@ from scipy.special import gammainccinv, gammaincinv
 
 from ..runtime.jit import Array
 from ..runtime.lanes import LANES
-from .ladder import BASE, RUNGS, SMOOTH, SPREAD, SQUARES
 from .probes import SOLVER_ERROR, Rounding
+from .refinement import BASE, LEVELS, SMOOTH, SPREAD, SQUARES
 
 # The numbers of blocks of probes that may be chosen.
 BLOCK_COUNTS = (2, 4, 6, 8, 12, 16, 32)
@@ -27,9 +27,9 @@ class Factors(NamedTuple):
 def factors(blocks: int, vertices: int, delta: float) -> Factors:
     """That sum is the remainder times chi-squared, but for the solver's error.
 
-    delta is shared among the vertices, the rungs, the numbers of blocks, and the two sides.
+    delta is shared among the vertices, the levels, the numbers of blocks, and the two sides.
     """
-    probes, tail = LANES * blocks, delta / (2 * vertices * RUNGS * len(BLOCK_COUNTS))
+    probes, tail = LANES * blocks, delta / (2 * vertices * LEVELS * len(BLOCK_COUNTS))
     least, most = (
         np.sqrt(2 * quantile(probes / 2, tail)) for quantile in (gammaincinv, gammainccinv)
     )

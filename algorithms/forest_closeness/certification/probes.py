@@ -9,17 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.arranged import Rows
 from ..runtime.jit import Array, kernel, unsigned
 from ..runtime.lanes import LANES, aligned_zeros, load, store, total, wide
 from ..runtime.prefetch import prefetch
 from ..solver import sweeps
 from ..solver.block import Block, Solver
-from ..solver.system import Rows
 from .normals import fill_normals
 
 # The root-mean-square error of a probe that the intervals allow for, in standard deviations.
 SOLVER_ERROR = 0.02
+# Rows of normal numbers that are drawn at once, and stay in the cache.
 _BUFFER_ROWS = 256
+# A smooth vector with less than this share of the largest energy depends on the others.
+_DEPENDENT = 1e-8
+# The steps of inverse iteration, and by how much each lowers the energy of its error.
 _SMOOTHINGS, _SMOOTHING_REDUCTION = 4, 1e-2
 # The iteration's own estimate of a probe's error, as a share of the bound on a block's.
 _FIRST_LOOK = 0.05
@@ -45,8 +49,8 @@ class Probes:
 
     def __init__(self, solver: Solver, seed: int, held: int) -> None:
         """There is room for `held` blocks of probes. A place takes no memory until it is used."""
-        self._solver, self._system, self._seed = solver, solver.system, seed
-        self.values, self.images = aligned_zeros((2, 1 + held, solver.system.n), solver.dtype)
+        self._solver, self._matrix, self._seed = solver, solver.matrix, seed
+        self.values, self.images = aligned_zeros((2, 1 + held, solver.matrix.n), solver.dtype)
         self.iterations: dict[int, int] = {}
         self._unit = 2 * float(np.finfo(solver.dtype).eps)
         # By place: its block's number, its largest row of images over the root of M's diagonal,
@@ -66,28 +70,28 @@ class Probes:
         allowed = LANES * SOLVER_ERROR**2
         with self._solver.block() as block:
 
-            def excess() -> Array:
+            def overshoot() -> Array:
                 finite = np.isfinite(block.gram).all()
                 largest = np.linalg.eigvalsh(block.gram)[-1] if finite else np.inf
                 return np.full(LANES, largest / allowed)
 
             self._gaussian(1 + number, block)
-            block.solve(excess, _FIRST_LOOK * allowed, stop)
+            block.solve(overshoot, _FIRST_LOOK * allowed, stop)
             self.iterations[number] = block.iterations
             self._keep(block, number, place)
 
     def smooth(self, stop: Array) -> None:
         """A few steps of inverse iteration towards the slowest modes of a random walk, which
         carry most of what a local solution misses. The vectors are made M-orthonormal."""
-        system = self._system
-        weights = system.diagonal / system.diagonal.mean()
+        matrix = self._matrix
+        weights = matrix.diagonal / matrix.diagonal.mean()
         with self._solver.block() as block:
             self._gaussian(0, block)
-            block.b[:, 0], block.x_means = np.sqrt(weights), np.zeros((len(system.sizes), LANES))
+            block.b[:, 0], block.x_means = np.sqrt(weights), np.zeros((len(matrix.sizes), LANES))
             for step in range(_SMOOTHINGS):
                 source, scales = (block.x, weights) if step else (block.b, np.sqrt(weights))
                 largest = max(float(np.abs(source[-256:]).max()), 1e-20)
-                _weigh(system.components, block.x_means, scales / largest, source, block.b)
+                _weigh(matrix.components, block.x_means, scales / largest, source, block.b)
                 block.approximate(_SMOOTHING_REDUCTION, stop)
             self._orthonormalise(block)
             kept = self._orthonormalise(block)
@@ -99,16 +103,16 @@ class Probes:
 
     def _orthonormalise(self, block: Block) -> Array:
         """Vectors that depend on the others become zero. Returns which are left."""
-        system = self._system
-        _weigh(system.components, block.x_means, np.ones(system.n), block.x, block.x)
-        sweeps.apply_system(system.rows, block.x, block.product, np.empty(LANES))
+        matrix = self._matrix
+        _weigh(matrix.components, block.x_means, np.ones(matrix.n), block.x, block.x)
+        sweeps.apply_matrix(matrix.rows, block.x, block.product, np.empty(LANES))
         gram = np.nan_to_num(_gram(block.x, block.product), posinf=0, neginf=0)
         spectrum, basis = np.linalg.eigh(gram)
-        kept = spectrum > max(1e-8 * spectrum[-1], 1e-30)
+        kept = spectrum > max(_DEPENDENT * spectrum[-1], 1e-30)
         change = basis * kept / np.sqrt(np.where(kept, spectrum, 1))
         np.matmul(block.x, change.astype(block.x.dtype), out=block.b)
         block.x[:], block.x_means = block.b, block.means(block.b)
-        sweeps.apply_system(system.rows, block.x, block.product, np.empty(LANES))
+        sweeps.apply_matrix(matrix.rows, block.x, block.product, np.empty(LANES))
         return kept
 
     def deflate(self, place: int, _: Array) -> None:
@@ -124,14 +128,14 @@ class Probes:
     def _gaussian(self, stream: int, block: Block) -> None:
         entropy = np.random.SeedSequence([self._seed, stream]).generate_state(1, np.uint64)[0]
         buffer = aligned_zeros((_BUFFER_ROWS,), np.float32).ravel()
-        _draw_gaussian(self._system.rows, entropy, buffer, block.b)
+        _draw_gaussian(self._matrix.rows, entropy, buffer, block.b)
 
     def _keep(self, block: Block, number: int, place: int) -> None:
         """Store x and its product with M, less their means."""
-        system = self._system
+        matrix = self._matrix
         tables = (self.values[place], self.images[place])
-        means = (system.components, block.x_means, system.rows.shift)
-        squares = _store(*means, block.x, block.product, system.diagonal, *tables)
+        means = (matrix.components, block.x_means, matrix.rows.ground)
+        squares = _store(*means, block.x, block.product, matrix.diagonal, *tables)
         peak, length, image_length = np.sqrt(squares)
         self._sizes[place] = (number, peak, length, image_length)
 
@@ -144,10 +148,10 @@ def _weigh(components: Array, means: Array, scales: Array, x: Array, out: Array)
 
 @kernel
 def _draw_gaussian(rows: Rows, key: int, buffer: Array, g: Array) -> None:
-    """g = sqrt(shift) z + B' sqrt(W) z', whose covariance is M."""
-    start, middle, neighbours, weights, unit, shift = rows
+    """g = sqrt(ground) z + B' sqrt(W) z', whose covariance is M."""
+    start, middle, neighbours, weights, unit, ground = rows
     size = len(buffer) // LANES
-    used, batch, own, plain = size, 0, np.sqrt(shift), np.sqrt(unit)
+    used, batch, own, plain = size, 0, np.sqrt(ground), np.sqrt(unit)
     for j in range(len(g) - 1, -1, -1):
         prefetch(neighbours, start[max(j - 16, 0)])
         row = wide(0.0)
@@ -172,7 +176,7 @@ def _draw_gaussian(rows: Rows, key: int, buffer: Array, g: Array) -> None:
 def _store(
     components: Array,
     means: Array,
-    shift: float,
+    ground: float,
     x: Array,
     product: Array,
     diagonal: Array,
@@ -183,7 +187,7 @@ def _store(
     peak, length, image_length = 0.0, wide(0.0), wide(0.0)
     for j in range(len(x)):
         mean = load(means, components[j])
-        image = load(product, j) - mean * shift
+        image = load(product, j) - mean * ground
         value = load(x, j) - mean
         length, image_length = length + value * value, image_length + image * image
         store(values, j, value)

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..api import closeness, electrical_closeness
 from ..contract import DEFAULT_RTOL, Parameters, check_integer
-from ..distances import distance, resistance
 from ..errors import WARNING, InputError, InputWarning
 from ..graph import SMALL, Graph
-from ..group import group_closeness
+from ..measures.closeness import closeness
+from ..measures.distances import distance, resistance
+from ..measures.electrical import electrical_closeness
+from ..measures.group import group_closeness
 from ..readers import read_graph
 from ..readers.files import read_pairs
 from ..registry import get_method

@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import InputError
-from ..methods.top import Top
+from ..measures.top import Top
 from ..runtime.files import atomic_write
 from ..runtime.jit import Array
 

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import InputError
-from ..group.api import METHODS as GROUP_METHODS
+from ..measures.group.choice import METHODS as GROUP_METHODS
 from ..readers import FORMATS
 from ..registry import method_names
 from . import commands

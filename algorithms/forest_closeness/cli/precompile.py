@@ -7,14 +7,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..api import closeness, electrical_closeness
-from ..distances import distance
 from ..errors import UnavailableError
 from ..graph import SMALL, Graph
 from ..graph.folding import COMPILED_FROM_EDGES
-from ..group import group_closeness, group_farness
+from ..measures.closeness import closeness
+from ..measures.distances import distance
+from ..measures.electrical import electrical_closeness
+from ..measures.group import group_closeness, group_farness
 from ..readers import read_graph
-from ..readers.table import COMPILED_FROM_LINES
+from ..readers.tables.rows import COMPILED_FROM_LINES
 from ..runtime import compilation
 
 

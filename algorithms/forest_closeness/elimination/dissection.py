@@ -10,10 +10,11 @@ import numpy as np
 
 from ..errors import TooLargeError
 from ..graph import Graph
+from ..runtime import rates
 from ..runtime.jit import Array
 from . import metis
 
-# METIS keeps Python's lock, so Ctrl-C would wait for it. A longer run gets a process of its own.
+# METIS keeps Python's lock, so Ctrl-C would wait for it. Beyond these seconds it gets a process.
 _LONGEST_HERE = 2.0
 
 
@@ -32,7 +33,7 @@ def _has_metis() -> bool:
 
 
 def dissection_seconds(graph: Graph) -> float:
-    return (7e-8 * graph.n + 6e-8 * graph.m) * math.log2(graph.n)
+    return (rates.DISSECTED_VERTEX * graph.n + rates.DISSECTED_EDGE * graph.m) * math.log2(graph.n)
 
 
 def nested_dissection(graph: Graph) -> Array:

@@ -1,4 +1,4 @@
-"""The exact factorisation of diag(excess) + alpha L, and the order in which threads work on it."""
+"""The exact factorisation of a system, and the order in which threads work on it."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,14 +11,22 @@ from ..runtime.blas import new_gemm
 from ..runtime.cores import blas_threads
 from ..runtime.jit import Array, kernel
 from ..runtime.threads import share
+from ..system import System
 from . import substitution
 from .inversion import invert
 from .panels import Arcs, Scratch, factorise
-from .symbolic import WIDEST, Plan
+from .symbolic import WIDEST, Symbolic
 
 # About the longest that one task should take, so that progress shows.
 _TASK_SECONDS = 0.25
+# Enough to hide the cost of claiming a task.
 _PAIRS_PER_TASK = 64
+# Predicted seconds below which threads cost more than they save.
+_THREADED_FROM = 0.01
+# The largest subtrees that are tried, as shares of one thread's part of the work.
+_SUBTREE_LIMITS = np.geomspace(1 / 8, 1.2, 10)
+# With this many tasks for each thread, the last ones end nearly together.
+_TASKS_PER_THREAD = 16
 # The power of the threads by which they speed up the panels above the subtrees.
 _BLAS_SCALING = 0.4
 # BLAS's threads spin for a while after their work, which takes a core from the subtrees.
@@ -27,29 +35,33 @@ Ranges = list[tuple[int, int]]
 
 
 class Factor:
-    """`excess` is 1 for I + alpha L. It may be complex, or an array in vertex order."""
+    """The ground may be complex."""
 
-    def __init__(self, plan: Plan, parameters: Parameters, excess: complex | Array = 1.0) -> None:
-        self.plan, self._parameters, self._layout = plan, parameters, plan.layout()
-        graph, excess = plan.graph, np.broadcast_to(excess, plan.graph.n)[plan.order]
-        lower = np.zeros(plan.entries, excess.dtype)
+    def __init__(self, system: System, shape: Symbolic, parameters: Parameters) -> None:
+        self._shape, self._parameters, self._layout = shape, parameters, shape.layout()
+        graph, self._alpha = system.graph, system.alpha
+        ground = np.broadcast_to(system.finite_ground, graph.n)[shape.order]
+        lower = np.zeros(shape.entries, ground.dtype)
         self._sides = (lower, np.zeros_like(lower) if graph.directed else lower)
-        self._subtrees, self._top = _schedule(plan, parameters.threads)
+        self._subtrees, self._top = _schedule(shape, parameters.threads)
         arcs = (self._arcs(graph.reversed()), self._arcs(graph))
-        work = partial(factorise, self._layout, arcs, self._sides, graph.directed, excess)
+        work = partial(factorise, self._layout, arcs, self._sides, graph.directed, ground)
         self._run(work, self._subtrees, parameters.threads, "factorising")
         self._run(work, self._top, 1, "factorising")
 
     def solve(self, vector: Array, transposed: bool = False) -> Array:
         """The inverse, or its transpose, times `vector`."""
         solution, sides = vector.astype(np.float64), self._sides[:: -1 if transposed else 1]
-        substitution.solve(self._layout, sides, self.plan.order, solution, np.empty_like(solution))
+        substitution.solve(
+            self._layout, sides, self._shape.order, solution, np.empty_like(solution)
+        )
         return solution
 
     def pair_forms(self, pairs: Array, sized: bool = False) -> Array:
         """(e_u - e_v)' M^-1 (e_u - e_v) for each pair of vertices, or if `sized`, the size of
         its terms, to which its rounding is proportional."""
-        graph, columns, forms = self.plan.graph, self.plan.position[pairs], np.empty(len(pairs))
+        graph, columns = self._shape.graph, self._shape.position[pairs]
+        forms = np.empty(len(pairs))
         factor = (self._layout, self._sides, graph.directed)
 
         def work(claimed: Iterator[int], _: Array) -> None:
@@ -64,68 +76,71 @@ class Factor:
 
     def into_inverse_diagonal(self) -> Array:
         """The diagonal of the inverse. Selected inversion overwrites the factor."""
-        graph = self.plan.graph
+        graph = self._shape.graph
         diagonal = np.empty(graph.n, self._sides[0].dtype)
         work = partial(invert, self._layout, self._sides, graph.directed, diagonal)
         self._run(work, self._top[::-1], 1, "inverting")
         self._run(work, self._subtrees, self._parameters.threads, "inverting")
-        return diagonal[self.plan.position]
+        return diagonal[self._shape.position]
 
     def _arcs(self, graph: Graph) -> Arcs:
-        return Arcs(*graph.csr, self._parameters.alpha, self.plan.order, self.plan.position)
+        return Arcs(*graph.csr, self._alpha, self._shape.order, self._shape.position)
 
     def _title(self, verb: str) -> str | None:
         return f"exact, {verb}" if self._parameters.progress else None
 
     def _run(self, step: Callable[..., None], tasks: Ranges, workers: int, verb: str) -> None:
         """Subtrees go to the threads. The panels above them take turns, on threaded BLAS."""
-        plan, dtype = self.plan, self._sides[0].dtype
+        shape, dtype = self._shape, self._sides[0].dtype
 
         def work(claimed: Iterator[int], stop: Array) -> None:
-            places = np.empty(plan.graph.n, np.int32), np.empty(plan.heights.max() + 1, np.int64)
-            buffers = np.empty((2 * (1 + plan.graph.directed), plan.scratch), dtype)
+            places = (
+                np.empty(shape.graph.n, np.int32),
+                np.empty(shape.heights.max() + 1, np.int64),
+            )
+            buffers = np.empty((2 * (1 + shape.graph.directed), shape.scratch), dtype)
             scratch = Scratch(new_gemm(dtype), *places, buffers, np.empty(WIDEST, dtype))
             for task in claimed:
                 step(scratch, *tasks[task], stop)
 
         if tasks:
-            long = (
-                sum(plan.panel_seconds[first:last].sum() for first, last in tasks) > _BLAS_SECONDS
-            )
-            with blas_threads(self._parameters.threads // workers if long else 1):
+            seconds = sum(shape.panel_seconds[first:last].sum() for first, last in tasks)
+            with blas_threads(
+                self._parameters.threads // workers if seconds > _BLAS_SECONDS else 1
+            ):
                 share(work, len(tasks), workers, self._title(verb))
 
 
-def _schedule(plan: Plan, threads: int) -> tuple[Ranges, Ranges]:
+def _schedule(shape: Symbolic, threads: int) -> tuple[Ranges, Ranges]:
     """Independent tasks of whole subtrees, the longest first, and the panels above them in order.
 
     Larger subtrees leave less above them, and smaller ones can be shared more evenly.
     """
-    seconds, count = plan.panel_seconds, len(plan.parents)
-    if threads == 1 or plan.seconds() < 0.01:
+    seconds, count = shape.panel_seconds, len(shape.parents)
+    if threads == 1 or shape.seconds() < _THREADED_FROM:
         return [], _runs(np.arange(count), seconds)
     totals, lowest = seconds.copy(), np.arange(count)
-    _add_up_subtrees(plan.parents, totals, lowest)
-    core = plan.first[:-1] >= plan.graph.n - plan.core
-    above = np.where((plan.parents < 0) | core[plan.parents], np.inf, totals[plan.parents])
+    _add_up_subtrees(shape.parents, totals, lowest)
+    core = shape.first[:-1] >= shape.graph.n - shape.core
+    above = np.where((shape.parents < 0) | core[shape.parents], np.inf, totals[shape.parents])
     fair = seconds[~core].sum() / threads
-    large = np.flatnonzero(~core & (above > fair / 8))
+    large = np.flatnonzero(~core & (above > fair * _SUBTREE_LIMITS[0]))
 
     def predicted(limit: float) -> float:
         subtrees = np.sort(totals[large[(totals[large] <= limit) & (above[large] > limit)]])[::-1]
         loads = np.zeros(threads)
-        for subtree in subtrees[: 8 * threads]:
+        for subtree in subtrees[: _TASKS_PER_THREAD // 2 * threads]:
             loads[loads.argmin()] += subtree
         shared = max(loads.max(), subtrees.sum() / threads)
-        return shared + (plan.seconds() - subtrees.sum()) / threads**_BLAS_SCALING
+        return shared + (shape.seconds() - subtrees.sum()) / threads**_BLAS_SCALING
 
-    on_top = core | (totals > min(fair * np.geomspace(1 / 8, 1.2, 10), key=predicted))
+    on_top = core | (totals > min(fair * _SUBTREE_LIMITS, key=predicted))
     top = _runs(np.flatnonzero(on_top), seconds)
-    roots = np.flatnonzero(~on_top & ((plan.parents < 0) | on_top[plan.parents]))
+    roots = np.flatnonzero(~on_top & ((shape.parents < 0) | on_top[shape.parents]))
     if not len(roots):
         return [], top
     # Small subtrees that follow each other make one task.
-    tasks = np.cumsum(totals[roots]) // (totals[roots].sum() / (16 * threads))
+    tasks = np.cumsum(totals[roots]) // (totals[roots].sum() / (_TASKS_PER_THREAD * threads))
     ends = np.flatnonzero(np.r_[(np.diff(tasks) > 0) | (lowest[roots[1:]] > roots[:-1] + 1), True])
     ranges = zip(lowest[roots[np.r_[0, ends[:-1] + 1]]], roots[ends] + 1, strict=True)
     return sorted(ranges, key=lambda part: -seconds[part[0] : part[1]].sum()), top

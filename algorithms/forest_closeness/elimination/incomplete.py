@@ -1,6 +1,6 @@
 """Incomplete elimination, which yields lower bounds on the inverse's diagonal.
 
-A conductance that is dropped between i and j is added to the excess of both. The factor then
+A conductance that is dropped between i and j is added to the ground of both. The factor then
 belongs to M + E for some E >= 0. M is an M-matrix, so no entry of the inverse can grow.
 """
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.upper import Upper
+from ..graph.arranged import Rows
 from ..runtime.jit import ONE, Array, inline, kernel, signed, unsigned
 from ..runtime.prefetch import prefetch
 
@@ -16,7 +16,7 @@ from ..runtime.prefetch import prefetch
 _LEAST = 1e-150
 # On a large graph each access to a vertex misses the cache, so what is used together shares a row.
 _ROW = 4
-_FILL, _STIFFNESS, _EXCESS = range(3)
+_FILL, _STIFFNESS, _GROUND = range(3)
 _AFTER, _CURSOR, _END = range(3)
 # The columns that wait for a row form this many linked lists, whose misses overlap.
 _LISTS = 8
@@ -73,13 +73,7 @@ def _keep_strongest(touched: Array, strength: Array, count: int, width: int) -> 
 
 
 def eliminate(
-    upper: Upper,
-    alpha: float,
-    excess: Array,
-    stiffness: Array,
-    tol: float,
-    width: int,
-    stop: Array,
+    matrix: Rows, ground: complex, stiffness: Array, tol: float, width: int, stop: Array
 ) -> Columns:
     """Left-looking elimination that keeps fill only if s_ij^2 > tol^2 c_i c_j.
 
@@ -87,12 +81,12 @@ def eliminate(
     joined to each other. That bounds the work of a column by width^2, however many triangles
     the graph has.
     """
-    n = len(excess)
+    n, dtype = len(stiffness), type(ground)
     start, strong_end = np.zeros(n + 1, np.int64), np.zeros(n, np.int64)
-    capacity = upper.length.sum() + 2 * n
-    rows, values = np.empty(capacity, np.int32), np.empty(capacity, excess.dtype)
-    pivots, state = np.ones_like(excess), np.zeros((n, _ROW), excess.dtype)
-    state[:, _STIFFNESS], state[:, _EXCESS] = stiffness, excess
+    capacity = len(matrix.neighbours) // 2 + 2 * n
+    rows, values = np.empty(capacity, np.int32), np.empty(capacity, dtype)
+    pivots, state = np.ones(n, dtype), np.zeros((n, _ROW), dtype)
+    state[:, _STIFFNESS], state[:, _GROUND] = stiffness, ground
     touched, strength = np.empty(n + 1, np.int32), np.empty(n)
     waiting, links = np.full((n, _LISTS), -1, np.int32), np.empty((n, _ROW), np.int64)
     earlier = np.empty(n, np.int32)
@@ -100,11 +94,11 @@ def eliminate(
     while first < n and not stop[0]:
         columns = Columns(start, strong_end, rows, values, pivots)
         scratch = (state, touched, strength, waiting, links, earlier)
-        first = _eliminate_from(first, upper, alpha, tol, width, columns, scratch, stop)
+        first = _eliminate_from(first, matrix, tol, width, columns, scratch, stop)
         if first < n:
             more = len(rows) // 2 + n
             rows = np.concatenate((rows, np.empty(more, np.int32)))
-            values = np.concatenate((values, np.empty(more, excess.dtype)))
+            values = np.concatenate((values, np.empty(more, dtype)))
     return Columns(start, strong_end, rows, values, pivots)
 
 
@@ -127,8 +121,7 @@ def _collect(waiting: Array, j: int, links: Array, earlier: Array) -> int:
 @kernel
 def _eliminate_from(
     first: int,
-    upper: Upper,
-    alpha: float,
+    matrix: Rows,
     tol: float,
     width: int,
     columns: Columns,
@@ -143,18 +136,18 @@ def _eliminate_from(
     start, strong_end, rows, values, pivots = columns
     state, touched, strength, waiting, links, earlier = scratch
     for j in range(first, len(pivots)):
-        room = upper.length[j] + width
+        room = matrix.middle[j] - matrix.start[j] + width
         if stop[0] or start[j] + room > len(rows):
             return j
-        own = _own_edges(upper, alpha, j, state, touched)
+        own = _own_edges(matrix, j, state, touched)
         sources = np.int64(_collect(waiting, j, links, earlier))
         count = _add_fill(rows, values, pivots, scratch, sources, own)
-        pivot = state[j, _EXCESS]
+        pivot = state[j, _GROUND]
         for a in range(count):
             pivot += state[unsigned(touched[a]), _FILL]
         pivots[j] = pivot
         threshold = tol * tol * min(pivot.real, state[j, _STIFFNESS].real)
-        size, lost = _drop_faint(state, touched, own, count, threshold, state[j, _EXCESS])
+        size, lost = _drop_faint(state, touched, own, count, threshold, state[j, _GROUND])
         strong = _strongest_first(state, touched, strength, size, width)
         used = _close_column(
             rows, values, start[j], state, touched, strong, size, room, pivot, lost
@@ -168,15 +161,14 @@ def _eliminate_from(
 
 
 @inline
-def _own_edges(upper: Upper, alpha: float, j: int, state: Array, touched: Array) -> int:
+def _own_edges(matrix: Rows, j: int, state: Array, touched: Array) -> int:
     """Begin column j with its edges to later vertices, and count them."""
-    start, length, rows, weights = upper
-    for a in range(unsigned(length[j])):
+    start, middle, rows, weights, unit, _ = matrix
+    for a in range(unsigned(middle[j] - start[j])):
         slot = unsigned(start[j]) + a
         touched[a] = rows[slot]
-        weight = weights[slot] if len(weights) else 1.0
-        state[unsigned(rows[slot]), _FILL] = max(alpha * weight, _LEAST)
-    return unsigned(length[j])
+        state[unsigned(rows[slot]), _FILL] = max(weights[slot] if len(weights) else unit, _LEAST)
+    return unsigned(middle[j] - start[j])
 
 
 @inline
@@ -220,9 +212,9 @@ def _add_fill(
 
 @inline
 def _drop(state: Array, i: int) -> float:
-    """Turn row i's entry into excess of i, and return it."""
+    """Turn row i's entry into ground of i, and return it."""
     fill = state[i, _FILL]
-    state[i, _EXCESS] += fill
+    state[i, _GROUND] += fill
     state[i, _FILL] = 0
     return fill
 
@@ -269,7 +261,7 @@ def _close_column(
     pivot: float,
     lost: float,
 ) -> int:
-    """Store as many multipliers as there is room for, pass the excess on, and count them.
+    """Store as many multipliers as there is room for, pass the ground on, and count them.
 
     What flows to a weak entry is lost to the others, and what flows from it is lost to all.
     """
@@ -281,6 +273,6 @@ def _close_column(
     for a in range(used):
         i, slot = unsigned(touched[a]), unsigned(begin + a)
         multiplier = state[i, _FILL] / pivot
-        state[i, _EXCESS] += multiplier * (lost + weak if a < strong else pivot - state[i, _FILL])
+        state[i, _GROUND] += multiplier * (lost + weak if a < strong else pivot - state[i, _FILL])
         rows[slot], values[slot], state[i, _FILL] = i, multiplier, 0
     return used

@@ -19,7 +19,13 @@ _FINISHED, _FULL, _GIVEN_UP = range(3)
 # A column of d entries costs about d^2 scattered operations, one more row of a core of order r
 # costs 3 r^2 in BLAS. They break even near d = r / 8, and later if columns come in groups.
 _CORE_RATIO = 8
-_NARROWEST_CORE = 48
+# However they come, the core begins at this share of the rest. Below this degree it never does.
+_DENSEST, _NARROWEST_CORE = 0.7, 48
+# The pivots over which the size of such groups is averaged.
+_GROUP_MEMORY = 64
+# A degree over this many roots of n always makes a hub, as in AMD. One below this least, or below
+# this many mean degrees, does not.
+_HUB_ROOTS, _LEAST_HUB, _HUB_MEANS = 10, 64, 5
 
 
 def minimum_degree(graph: Graph, max_entries: float, max_steps: float) -> tuple[Array, int, bool]:
@@ -57,7 +63,9 @@ def _hub_degree(degrees: Array) -> float:
     """As low as it can be while the hubs alone make a core of little cost."""
     n, few = len(degrees), min(int(2 * math.sqrt(len(degrees))), len(degrees) - 1)
     among_few = np.partition(degrees, n - 1 - few)[n - 1 - few]
-    return float(min(10 * math.sqrt(n), max(among_few, 64, 5 * degrees.mean())))
+    return float(
+        min(_HUB_ROOTS * math.sqrt(n), max(among_few, _LEAST_HUB, _HUB_MEANS * degrees.mean()))
+    )
 
 
 @inline
@@ -103,7 +111,7 @@ def _eliminate_lowest(
     while done < counts[4]:
         while after[unsigned(n + lowest)] >= n:
             lowest += 1
-        if lowest >= max(_NARROWEST_CORE, (n - done) * min(group / _CORE_RATIO, 0.7)):
+        if lowest >= max(_NARROWEST_CORE, (n - done) * min(group / _CORE_RATIO, _DENSEST)):
             break
         if stop[0] or entries > limits[0] or steps > limits[1] or used + n > len(members):
             ending = _FULL if used + n > len(members) else _GIVEN_UP
@@ -172,7 +180,11 @@ def _eliminate_lowest(
             used += 1
 
         size = length[pivot] = used - first
-        done, entries, group = done + gone, entries + gone * size, group + (gone - group) / 64
+        done, entries, group = (
+            done + gone,
+            entries + gone * size,
+            group + (gone - group) / _GROUP_MEMORY,
+        )
         for slot in range(first, used):
             v = members[unsigned(slot)]
             degree[v] = min(degree[v] + size - 1, n - done - 1)

@@ -62,13 +62,13 @@ def factorise(
     arcs: tuple[Arcs, Arcs],
     sides: tuple[Array, Array],
     directed: bool,
-    excess: Array,
+    ground: Array,
     scratch: Scratch,
     first: int,
     last: int,
     stop: Array,
 ) -> None:
-    """`arcs` are those into and out of each vertex. `excess` ends up as X times the excess."""
+    """`arcs` are those into and out of each vertex. `ground` ends up as X times the ground."""
     for p in range(first, last):
         if stop[0]:
             return
@@ -82,13 +82,13 @@ def factorise(
         for slot in range(layout.source_start[p], layout.source_start[p + 1]):
             source, a = signed(layout.sources[slot, 0]), signed(layout.sources[slot, 1])
             if layout.first[source + 1] - layout.first[source] == 1:
-                _update_by_column(layout, sides, directed, excess, scratch.places, p, source, a)
+                _update_by_column(layout, sides, directed, ground, scratch.places, p, source, a)
             else:
-                _update_by_panel(layout, sides, directed, excess, scratch, p, source, a)
+                _update_by_panel(layout, sides, directed, ground, scratch, p, source, a)
         if width == 1:
-            _close_column(layout, sides, directed, excess, p)
+            _close_column(layout, sides, directed, ground, p)
         else:
-            _close_panel(layout, sides, directed, excess, scratch, p)
+            _close_panel(layout, sides, directed, ground, scratch, p)
 
 
 @inline
@@ -109,7 +109,7 @@ def _update_by_column(
     layout: Layout,
     sides: tuple[Array, Array],
     directed: bool,
-    excess: Array,
+    ground: Array,
     places: Array,
     p: int,
     source: int,
@@ -117,10 +117,10 @@ def _update_by_column(
 ) -> None:
     width, _, _, base = shape(layout, p)
     _, height, begin, column = shape(layout, source)
-    rows, column, passed = layout.rows, column + 1, excess[unsigned(layout.first[source])]
+    rows, column, passed = layout.rows, column + 1, ground[unsigned(layout.first[source])]
     while a < height and rows[unsigned(begin + a)] < layout.first[p + 1]:
         j = rows[unsigned(begin + a)]
-        excess[unsigned(j)] += sides[0][unsigned(column + a)] * passed
+        ground[unsigned(j)] += sides[0][unsigned(column + a)] * passed
         for side in range(1 + directed):
             own, target = sides[side], base + j - layout.first[p]
             scale = sides[1 - side][unsigned(column + a)]
@@ -135,7 +135,7 @@ def _update_by_panel(
     layout: Layout,
     sides: tuple[Array, Array],
     directed: bool,
-    excess: Array,
+    ground: Array,
     scratch: Scratch,
     p: int,
     source: int,
@@ -149,12 +149,12 @@ def _update_by_panel(
     for k in range(count):
         indices[k] = scratch.places[unsigned(layout.rows[unsigned(begin + a + k)])]
     for k in range(columns):
-        passed = 0 * excess[0]
+        passed = 0 * ground[0]
         for c in range(inner):
             passed += (
-                sides[0][unsigned(top + k * inner + c)] * excess[unsigned(layout.first[source] + c)]
+                sides[0][unsigned(top + k * inner + c)] * ground[unsigned(layout.first[source] + c)]
             )
-        excess[unsigned(layout.first[p] + indices[k])] += passed
+        ground[unsigned(layout.first[p] + indices[k])] += passed
     together = indices[count - 1] - indices[0] == count - 1
     adjacent = indices[columns - 1] - indices[0] == columns - 1
     for side in range(1 + directed):
@@ -178,15 +178,15 @@ def _update_by_panel(
 
 @inline
 def _close_column(
-    layout: Layout, sides: tuple[Array, Array], directed: bool, excess: Array, p: int
+    layout: Layout, sides: tuple[Array, Array], directed: bool, ground: Array, p: int
 ) -> None:
     _, height, _, base = shape(layout, p)
     j, entries = unsigned(layout.first[p]), range(unsigned(base + 1), unsigned(base + 1 + height))
-    pivot = excess[j]
+    pivot = ground[j]
     for k in entries:
         pivot += sides[1][k]
     scale = 1 / np.sqrt(pivot)
-    excess[j] *= scale
+    ground[j] *= scale
     for side in range(1 + directed):
         own = sides[side]
         own[unsigned(base)] = scale
@@ -207,23 +207,23 @@ def _close_panel(
     layout: Layout,
     sides: tuple[Array, Array],
     directed: bool,
-    excess: Array,
+    ground: Array,
     scratch: Scratch,
     p: int,
 ) -> None:
-    """A pivot is the sum of all that leaves its vertex: its excess, and its arcs to later ones."""
+    """A pivot is the sum of all that leaves its vertex: its ground, and its arcs to later ones."""
     width, height, _, base = shape(layout, p)
     first, below, pivots = layout.first[p], base + width * width, scratch.pivots
     # What leaves the block from each of its vertices.
     for k in range(width):
-        pivots[k] = excess[first + k]
+        pivots[k] = ground[first + k]
     for k in range(height):
         add_multiple(pivots, signed(0), 1.0, sides[1], below + k * width, width)
-    _eliminate_block(sides, directed, base, width, excess, first, scratch)
+    _eliminate_block(sides, directed, base, width, ground, first, scratch)
     for side in range(1 + directed):
         _invert_triangle(sides[side], base, width, scratch.buffers[side], pivots)
     for k in range(width):
-        excess[first + k] *= pivots[k]
+        ground[first + k] *= pivots[k]
     buffer = scratch.buffers[0]
     for side in range((1 + directed) * (height > 0)):
         own, size = sides[side], (height, width, width)
@@ -239,7 +239,7 @@ def _eliminate_block(
     directed: bool,
     base: int,
     width: int,
-    excess: Array,
+    ground: Array,
     first: int,
     scratch: Scratch,
 ) -> None:
@@ -259,7 +259,7 @@ def _eliminate_block(
         for i in range(j + 1, width):
             share, later = inward[j * width + i] * inverse, width - i - 1
             pivots[i] += share * pivots[j]
-            excess[first + i] += share * excess[first + j]
+            ground[first + i] += share * ground[first + j]
             add_multiple(outward, i * width + i + 1, share, outward, j * width + i + 1, later)
             if directed:
                 share = outward[j * width + i] * inverse

@@ -5,22 +5,28 @@ may be a single sparse column, a front of a mesh, or a slice of a social network
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..graph import Graph
-from ..graph.relabel import positions
+from ..graph.arranged import positions
+from ..runtime import rates
 from ..runtime.jit import Array, kernel, unsigned
 from ..runtime.threads import interruptible
 from .dissection import dissection_seconds, nested_dissection, suits_dissection
 from .ordering import minimum_degree
 
-SECONDS_PER_VERTEX = 4e-7
+# The most columns of a panel. Wider ones gain nothing more from BLAS.
 WIDEST = 192
-_STEPS_PER_SECOND = 1.2e8
+# Dissection is tried if this many times its own time is there to spend, and may be saved.
+_DISSECTION_MARGIN = 1.5
+# A panel may store this many times its entries that are not zero: more while it is narrow.
+_PADDING, _NARROW_PADDING, _NARROW = 1.08, 1.3, 16
+# With fewer rows than this, a panel is slower than its single columns.
+_SHORTEST = 12
 
 
 class Layout(NamedTuple):
@@ -41,11 +47,12 @@ class Layout(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Symbolic:
     """Column j is vertex order[j]. The last `core` columns are taken as dense.
 
     For each panel, `parents` has the next one that it updates, or -1. `pattern` is the graph
-    without directions.
+    without directions. `between` has the arcs that were left out of the graph, if any. The order is
+    `final` if a longer search would find no other.
     """
 
     graph: Graph
@@ -57,6 +64,8 @@ class Plan:
     heights: Array
     parents: Array
     ordering: str
+    final: bool = True
+    between: Graph | None = None
 
     @cached_property
     def widths(self) -> Array:
@@ -85,7 +94,8 @@ class Plan:
         widths, heights = self.widths.astype(np.float64), self.heights.astype(np.float64)
         flops = widths * (3 * heights**2 + 8 * widths * heights + 4 * widths**2)
         moved = heights**2 * (heights < self.graph.n - self.first[1:])
-        return (1 + self.graph.directed) * (2e-7 + 2.2e-11 * flops + 2e-9 * moved + 6e-8 * heights)
+        each = rates.PANEL + rates.FLOP * flops + rates.MOVED_ENTRY * moved
+        return (1 + self.graph.directed) * (each + rates.PANEL_ROW * heights)
 
     def seconds(self) -> float:
         """On one core."""
@@ -115,25 +125,31 @@ class Plan:
         return Layout(self.first, row_start, rows, value_start, source_start, sources, panel_of)
 
 
-def plan(graph: Graph, max_entries: float = math.inf, max_seconds: float = math.inf) -> Plan | None:
+def analyse(
+    graph: Graph, max_entries: float = math.inf, max_seconds: float = math.inf
+) -> Symbolic | None:
     """Order the graph, by minimum degree or nested dissection, whichever is predicted cheaper.
 
     None if the factor would pass `max_entries`, or the search `max_seconds`.
     """
     pattern = graph.undirected()
     dissecting = dissection_seconds(pattern) if suits_dissection(pattern) else math.inf
-    dissects = math.isfinite(dissecting) and 1.5 * dissecting <= max_seconds
+    dissects = math.isfinite(dissecting) and _DISSECTION_MARGIN * dissecting <= max_seconds
     # Minimum degree slows down where it leaves much fill, and that is where dissection wins.
-    steps = _STEPS_PER_SECOND * (dissecting / 2 if dissects else max_seconds)
+    steps = (dissecting / 2 if dissects else max_seconds) / rates.SCANNED_ENTRY
     order, sparse, finished = minimum_degree(pattern, max_entries, steps)
-    best = _analyse(graph, pattern, order, sparse, "minimum degree") if finished else None
-    if dissects and (not best or best.seconds() > 1.5 * dissecting):
-        other = _analyse(graph, pattern, nested_dissection(pattern), graph.n, "nested dissection")
+    best = _analyse_order(graph, pattern, order, sparse, "minimum degree") if finished else None
+    if dissects and (not best or best.seconds() > _DISSECTION_MARGIN * dissecting):
+        other = _analyse_order(
+            graph, pattern, nested_dissection(pattern), graph.n, "nested dissection"
+        )
         best = other if not best or other.seconds() < best.seconds() else best
-    return best
+    return best if not best or dissects or math.isinf(dissecting) else replace(best, final=False)
 
 
-def _analyse(graph: Graph, pattern: Graph, order: Array, sparse: int, ordering: str) -> Plan:
+def _analyse_order(
+    graph: Graph, pattern: Graph, order: Array, sparse: int, ordering: str
+) -> Symbolic:
     indptr, indices, _ = pattern.csr
     parent, ancestor = np.full((2, sparse), sparse, np.int32)
     _elimination_tree(indptr, indices, order, positions(order), parent, ancestor)
@@ -152,7 +168,7 @@ def _analyse(graph: Graph, pattern: Graph, order: Array, sparse: int, ordering: 
     # The core's panels form a chain, above all others.
     above = np.r_[parent[ends[:thin]], ends[thin:] + 1]
     parents = np.r_[np.repeat(np.arange(len(ends)), np.diff(first)), -1][above].astype(np.int32)
-    return Plan(
+    return Symbolic(
         graph, pattern, order, position, graph.n - sparse, first, heights, parents, ordering
     )
 
@@ -222,15 +238,13 @@ def _column_counts(
 
 @kernel
 def _gather_panels(parent: Array, counts: Array, starts: Array) -> None:
-    """A column joins the panel of its child before it, if that stores few zeros.
-
-    A short panel of two or three columns would be slower than its columns.
-    """
+    """A column joins the panel of its child before it, if that stores few zeros."""
     width = real = 0
     for j in range(len(parent)):
         stored = width * (width + 1) // 2 + (width + 1) * counts[j]
-        close = stored <= (1.3 if width < 16 else 1.08) * (real + counts[j])
-        if not (j and parent[j - 1] == j and width < WIDEST and close and counts[j] + width >= 12):
+        close = stored <= (_NARROW_PADDING if width < _NARROW else _PADDING) * (real + counts[j])
+        joins = j and parent[j - 1] == j and width < WIDEST and counts[j] + width >= _SHORTEST
+        if not (joins and close):
             starts[j], width, real = True, 0, 0
         width, real = width + 1, real + counts[j]
 

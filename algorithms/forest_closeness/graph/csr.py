@@ -11,13 +11,15 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, emit_warnings
 from ..runtime import memory
-from ..runtime.jit import Array, kernel
-from ..runtime.prefetch import prefetch
+from ..runtime.jit import Array
 from .folding import fold_arcs, fold_edges
+from .search import breadth_first
 
 # Up to this many vertices, NumPy alone is quick enough, and the defaults compile nothing.
 SMALL = 2048
+# Indices have 32 bits, and kernels need a few beyond the last.
 MAX_VERTICES = 2**31 - 4
+# For the offsets, the labels and the first arrays of any method.
 _BYTES_PER_VERTEX = 64
 
 
@@ -34,11 +36,23 @@ def check_vertex_count(n: int) -> None:
 class Graph:
     """A simple graph. Build one with `from_edges`, `read_graph` or `as_graph`.
 
-    Row v of (`indptr`, `indices`) lists v's neighbours in ascending order, so each edge is
-    stored twice. Offsets are 64-bit and vertices 32-bit. `weights` are positive conductances,
-    or None. `notes` says what was folded away or assumed while the graph was built.
-    In a `directed` graph, row v lists the heads of v's arcs, and `m` counts arcs.
+    Attributes
+    ----------
+    indptr, indices : ndarray
+        Row v lists v's neighbours in ascending order, so each edge is stored twice, or else the
+        heads of v's arcs. Offsets are 64-bit and vertices 32-bit.
+    weights : ndarray or None
+        A positive conductance for each entry of `indices`.
+    labels : ndarray
+        The vertices' names.
+    notes : tuple of str
+        What was folded away or assumed while the graph was built.
+    directed : bool
+    n, m : int
+        The numbers of vertices, and of edges or arcs.
 
+    Examples
+    --------
     >>> Graph.from_edges([0, 1], [1, 2])
     Graph(n=3, m=2, weighted=False)
     """
@@ -65,7 +79,28 @@ class Graph:
 
         Loops and edges of weight zero are dropped. An edge given once in each direction with
         the same weight, up to rounding, is one edge. The weights of other repeats add up.
-        With `directed`, each is an arc from its source to its target.
+
+        Parameters
+        ----------
+        sources, targets : array of int
+            The two ends of each edge.
+        weights : array of float, optional
+            Finite, and not negative.
+        n : int, optional
+            By default the number of labels, or else one more than the highest end.
+        labels : sequence, optional
+            The vertices' names; by default their numbers.
+        directed : bool
+            Whether each edge is an arc from its source to its target.
+
+        Returns
+        -------
+        Graph
+
+        Raises
+        ------
+        InputError
+            If the lengths differ, an end is out of range, or a weight is not valid.
         """
         tails, heads = np.asarray(sources), np.asarray(targets)
         if tails.ndim != 1 or tails.shape != heads.shape:
@@ -132,9 +167,7 @@ class Graph:
             from scipy.sparse.csgraph import connected_components
 
             return connected_components(self.adjacency(), directed=False)[1]
-        component, queue = np.full(self.n, -1, np.int32), np.empty(self.n, np.int32)
-        _search_components(self.indptr, self.indices, component, queue)
-        return component
+        return breadth_first(self.indptr, self.indices, 1)[0]
 
     def strong_components(self) -> Array:
         """The same for the parts in which every vertex can reach every other, in no set order."""
@@ -174,7 +207,7 @@ class Graph:
         return Graph(*arrays, weights, self.labels, self.notes, directed)
 
     def vertex(self, label: Any) -> int:
-        """The index of the vertex with this label."""
+        """The index of the vertex with this `label`. Raises `InputError` if there is none."""
         try:
             return self._index_of_label[label]
         except (KeyError, TypeError):
@@ -185,6 +218,7 @@ class Graph:
         return {label: index for index, label in enumerate(self.labels.tolist())}
 
     def summary(self) -> str:
+        """Its size in words."""
         vertices = f"{self.n:,} {'vertex' if self.n == 1 else 'vertices'}"
         kind = "weighted " * self.weighted + ("arc" if self.directed else "edge")
         return f"{vertices}, {self.m:,} {kind}{'s' * (self.m != 1)}"
@@ -219,27 +253,3 @@ def _checked_weights(weights: ArrayLike, tails: Array, heads: Array, labels: Arr
             f"{values[first]}; weights must be finite and not negative"
         )
     return values
-
-
-@kernel
-def _search_components(indptr: Array, indices: Array, component: Array, queue: Array) -> None:
-    n = len(indptr) - 1
-    count = head = tail = 0
-    for start in range(n):
-        if component[start] >= 0:
-            continue
-        component[start] = count
-        queue[tail] = start
-        tail += 1
-        while head < tail < n:
-            v = queue[head]
-            head += 1
-            prefetch(indptr, queue[min(head + 8, tail - 1)])
-            prefetch(indices, indptr[queue[min(head + 4, tail - 1)]])
-            for slot in range(indptr[v], indptr[v + 1]):
-                u = indices[slot]
-                if component[u] < 0:
-                    component[u] = count
-                    queue[tail] = u
-                    tail += 1
-        count += 1

@@ -1,4 +1,4 @@
-"""One module for each way to compute the diagonal. Importing it registers the method."""
+"""One module for each registered method. Importing it registers the method."""
 
 from . import auto, certified, cg, exact, truncated, ust, ust_vr
 

@@ -8,13 +8,16 @@ from ..registry import register
 from ..rounding import Centred
 from ..runtime.jit import Array
 from ..solver.entries import Entries
+from ..system import System
 
+# The paper's, absolutely.
 TOLERANCE = 1e-9
 
 
 def _solve(graph: Graph, parameters: Parameters, vertices: Array) -> Centred:
-    entries = Entries(graph, parameters)
-    return Centred(entries.shares(vertices), entries.rests(vertices, TOLERANCE / 1000, "cg"))
+    system = System(graph, parameters.alpha)
+    rests = Entries(system, parameters).rests(vertices, TOLERANCE / 1000, "cg")
+    return Centred(system.shares()[vertices], rests)
 
 
 def cg_entries(graph: Graph, parameters: Parameters, vertices: Array) -> Array:

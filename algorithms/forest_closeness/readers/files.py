@@ -11,7 +11,7 @@ from .detect import detect_format, is_graph_name
 from .formats import ALL
 from .formats.format import Format, Probe
 from .request import Column, Request
-from .source import open_source
+from .sources.archives import open_source
 
 _BY_NAME = {name: format for format in ALL for name in format.names}
 FORMATS = tuple(sorted(_BY_NAME))
@@ -32,16 +32,46 @@ def read_graph(
     bipartite: bool = False,
     directed: bool = False,
 ) -> Graph:
-    """Read a graph from a path, an open file, or standard input if `path` is "-".
+    """Read a graph from a file. Whatever is not given is detected, the compression too.
 
-    The format (one of `FORMATS`), the compression, the text encoding, and a table's separator,
-    header and columns are detected unless given. `columns` names the two ends and perhaps the
-    weight, by header or by number from 1. `weight` names a column or attribute, and implies
-    `weighted`. With `bipartite`, the two ends are two kinds of vertex. Directions are folded away
-    unless `directed` is set.
+    Parameters
+    ----------
+    path : path or open file
+        "-" is standard input.
+    weighted : bool
+        Whether to read the weights.
+    format : str, optional
+        One of `FORMATS`.
+    encoding : str, optional
+    header : bool, optional
+        Whether a table's first row holds the names of its columns.
+    weight : str or int, optional
+        The column or attribute that holds the weights. Naming one turns them on.
+    columns : sequence or str, optional
+        The two ends and perhaps the weight, by header or by number from 1.
+    separator : str, optional
+        One character, "tab" or "space".
+    bipartite : bool
+        Whether the two ends are two kinds of vertex, which may share names.
+    directed : bool
+        Whether to keep directions. Otherwise they are folded away.
 
-    The graph's `notes` say what was read, assumed or folded away, and a doubt is also an
-    `InputWarning`. Raises `InputError`, naming the file and the cause, where two readings fit.
+    Returns
+    -------
+    Graph
+        Its `notes` say what was read, assumed or folded away.
+
+    Raises
+    ------
+    InputError
+        With the file and the cause, if it cannot be read, or two readings fit.
+    TooLargeError
+        If the graph would not fit in the free memory.
+
+    Warns
+    -----
+    InputWarning
+        If the graph may not be the one that was meant.
     """
     format = format and _ALIASES.get(format.lower(), format.lower())
     if format is not None and format not in FORMATS:

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..errors import InputError, emit_warnings
 from ..graph import Graph, convert
-from .columns import choose_columns, describe
-from .edges import Edges
+from .assembly.edges import Edges
 from .files import new_request, read_graph
 from .request import Column, Request
+from .tables.columns import choose_columns, describe
 
 _SAMPLE_ROWS = 2000
 
@@ -25,14 +25,33 @@ def as_graph(
     weight: Column | None = None,
     directed: bool | None = None,
 ) -> Graph:
-    """Convert a path or open file, an adjacency matrix (SciPy, NumPy or pandas), a pandas table
-    of edges, a list of pairs, or a networkx, NetworKit or igraph graph.
+    """Convert whatever holds a graph.
 
-    By default a matrix's values are weights, a `Graph` stays as it is, and all else is
-    unweighted. `weighted` overrides that either way. `weight` names the attribute or column of
-    the weights, and implies `weighted`. Directions are folded away unless `directed` is set; a
-    matrix's entry (u, v) is then the arc from u to v.
+    Parameters
+    ----------
+    source : object
+        A path or an open file, as for `read_graph`; an adjacency matrix (SciPy, NumPy or pandas); a
+        pandas table of edges; a list of pairs or triples; or a networkx, NetworKit or igraph graph.
+    weighted : bool, optional
+        By default a matrix's values are weights, a `Graph` stays as it is, and all else is
+        unweighted. This overrides that either way.
+    weight : str or int, optional
+        The attribute or column that holds the weights. Naming one turns them on.
+    directed : bool, optional
+        Whether to keep directions. A matrix's entry (u, v) is then the arc from u to v. By default
+        only a `Graph` keeps its own.
 
+    Returns
+    -------
+    Graph
+
+    Raises
+    ------
+    InputError
+        If `source` is no graph, or lacks the weights or directions that are asked for.
+
+    Examples
+    --------
     >>> as_graph([("a", "b"), ("b", "c")]).labels.tolist()
     ['a', 'b', 'c']
     """

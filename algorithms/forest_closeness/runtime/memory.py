@@ -16,6 +16,8 @@ except ImportError:  # Windows has none.
 
 # By the cgroups' version: the file of the limit, and the statistic that counts against it.
 _CGROUP_NAMES = {1: ("memory.limit_in_bytes", "total_rss"), 2: ("memory.max", "anon")}
+# Bytes that are not worth a look, and the share of the free memory that a prediction may take.
+_NEGLIGIBLE, _USABLE = 1 << 20, 0.9
 
 
 def available_bytes() -> int:
@@ -39,11 +41,11 @@ def _cgroup_headroom() -> list[int]:
 
 
 def require(needed: float, purpose: str, remedy: str = "") -> None:
-    """Raise `TooLargeError` unless `needed` bytes fit, with a tenth of the free memory to spare."""
-    if needed < 1 << 20:
+    """Raise `TooLargeError` unless `needed` bytes fit."""
+    if needed < _NEGLIGIBLE:
         return
     free = available_bytes()
-    if needed > 0.9 * free:
+    if needed > _USABLE * free:
         message = f"{purpose} needs about {needed / 1e9:,.2f} GB, and {free / 1e9:,.2f} GB is free"
         raise TooLargeError(f"{message}; {remedy}" if remedy else message)
 

@@ -12,6 +12,7 @@ import numpy as np
 from .jit import Array
 
 _T = TypeVar("_T")
+# Progress shows only after this long. Without a terminal, its lines are at least that far apart.
 _QUIET_SECONDS = 2.0
 _LINE_SECONDS = 15.0
 

@@ -5,6 +5,7 @@ import math
 from ..errors import InputError
 from ..graph import Graph
 
+# Roots are counted in 32 bits.
 _MAX_FORESTS = 2**32 - 4
 
 

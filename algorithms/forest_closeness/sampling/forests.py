@@ -19,7 +19,7 @@ from numba.extending import intrinsic
 
 from ..contract import Parameters
 from ..graph import Graph
-from ..graph.relabel import by_degree, positions
+from ..graph.arranged import by_degree, positions
 from ..runtime.jit import ONE, Array, inline, kernel, phase, unsigned
 from .arrows import Arrows, arrow_table
 
@@ -62,9 +62,20 @@ class ForestSampler:
 
 
 def sample_forests(graph: Graph, parameters: Parameters, count: int) -> Iterator[Array]:
-    """Yield `count` random forests, each as an array that gives the root of every vertex's tree.
+    """Draw the random rooted spanning forests that `ust` draws for the same seed.
 
-    P(the root of v is u) = Omega_vu. These are the forests that `ust` draws for the same seed.
+    Parameters
+    ----------
+    graph : Graph
+    parameters : Parameters
+        Its `alpha` and `seed` are used.
+    count : int
+        The number of forests.
+
+    Yields
+    ------
+    ndarray
+        The root of each vertex's tree. The chance that v has the root u is Omega_vu.
     """
     sampler = ForestSampler(graph, parameters.alpha, parameters.seed)
     workspace, roots = sampler.workspace(), np.empty((1, graph.n), np.uint32)

@@ -1,1 +1,1 @@
-"""Conjugate gradients on shift I + alpha L."""
+"""Iterative solvers: conjugate gradients, and for directed graphs GMRES."""

@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..errors import UnavailableError
+from ..errors import StalledError
 from ..rounding import EPS
 from ..runtime import memory
 from ..runtime.jit import Array
 from ..runtime.lanes import LANES, aligned_zeros
 from . import sweeps
-from .preconditioner import factorise, hold_at_zero
-from .system import System
+from .matrix import Matrix
+from .preconditioner import factorise, pin
 from .tree import Tree
 
 _T = TypeVar("_T")
@@ -29,30 +29,31 @@ _ROWS_AT_ONCE, _ROUNDED_UP = 1 << 13, 1.01
 # The residual is itself rounded, by about 2 eps of the currents at each vertex. Times the tree's
 # condition and the solution's energy, this bounds what that can hide from a block's errors.
 _UNSEEN = 200 * LANES * (2 * EPS) ** 2
-
-
-class StalledError(UnavailableError):
-    """The iteration cannot reach the accuracy that was asked for."""
+# A round has gained if its error is below this share of the best so far. The next aims for these
+# shares of the energy that would just do: after no gain, and after one.
+_GAIN, _NEXT_AIMS = 0.9, (0.1, 0.5)
+# Blocks that take less than this, together, are not worth a look at the free memory.
+_FEW_BYTES = 1 << 26
 
 
 class Solver:
     """What all blocks of one system share. `dtype` is the precision of the iteration."""
 
-    def __init__(self, system: System, dtype: Any) -> None:
-        self.system, self.dtype = system, dtype
-        self.triangle = factorise(system, dtype)
+    def __init__(self, matrix: Matrix, dtype: Any) -> None:
+        self.matrix, self.dtype = matrix, dtype
+        self.triangle = factorise(matrix, dtype)
         # 1 for each component whose constant part is taken out of a solve.
-        self.floating = np.ones((len(system.sizes), 1))
+        self.floating = np.ones((len(matrix.sizes), 1))
         self._idle: list[Block] = []
 
-    def hold_at_zero(self, j: int) -> None:
+    def pin(self, j: int) -> None:
         """Ground row j for all later solves. Only `Block.approximate` allows for that."""
-        hold_at_zero(self.triangle, j)
-        self.floating[self.system.components[j]] = 0
+        pin(self.triangle, j)
+        self.floating[self.matrix.components[j]] = 0
 
     @cached_property
     def tree(self) -> Tree:
-        return Tree(self.system)
+        return Tree(self.matrix)
 
     @contextmanager
     def block(self) -> Iterator["Block"]:
@@ -64,28 +65,32 @@ class Solver:
         yield block
         self._idle.append(block)
 
+    def block_bytes(self) -> int:
+        n = self.matrix.n
+        return block_bytes(n, n - self.matrix.outer, np.dtype(self.dtype).itemsize)
+
     def affordable(self, threads: int) -> int:
         """How many of these threads can have a block."""
-        each = block_bytes(self)
+        each = self.block_bytes()
         if not self._idle:
             memory.require(each, "conjugate gradients", "use the method truncated or ust-vr")
-        if threads == 1 or each * threads < 1 << 26:
+        if threads == 1 or each * threads < _FEW_BYTES:
             return threads
         return max(1, min(threads, len(self._idle) + memory.available_bytes() // 2 // each))
 
 
-def block_bytes(solver: Solver) -> int:
-    n, core = solver.system.n, solver.system.n - solver.system.outer
-    return LANES * (np.dtype(solver.dtype).itemsize * (3 * n + sweeps.CORE_VECTORS * core) + 8 * n)
+def block_bytes(n: int, core: int = 0, itemsize: int = 4) -> int:
+    """By default the least for n vertices."""
+    return LANES * (itemsize * (3 * n + sweeps.CORE_VECTORS * core) + 8 * n)
 
 
 class Solvers:
     """A system's solvers, each made when it is first needed."""
 
-    def __init__(self, system: System) -> None:
-        self._system, weights = system, system.rows.weights
+    def __init__(self, matrix: Matrix) -> None:
+        self._matrix, weights = matrix, matrix.rows.weights
         self._made: dict[Any, Solver] = {}
-        lightest = max(weights.min(initial=np.inf), system.rows.shift)
+        lightest = max(weights.min(initial=np.inf), matrix.rows.ground)
         self._single = weights.max(initial=0) <= _SINGLE_RANGE * lightest
 
     def attempt(self, work: Callable[[Solver], _T], accuracy: float) -> _T:
@@ -100,7 +105,7 @@ class Solvers:
 
     def _solver(self, dtype: Any) -> Solver:
         if dtype not in self._made:
-            self._made[dtype] = Solver(self._system, dtype)
+            self._made[dtype] = Solver(self._matrix, dtype)
         return self._made[dtype]
 
 
@@ -113,35 +118,35 @@ class Block:
     """
 
     def __init__(self, solver: Solver) -> None:
-        self._solver, self._system, n = solver, solver.system, solver.system.n
+        self._solver, self._matrix, n = solver, solver.matrix, solver.matrix.n
         self.x, self.b, self._whitened = aligned_zeros((3, n), solver.dtype)
         self.product = aligned_zeros((n,), np.float64)
-        self._core = aligned_zeros((sweeps.CORE_VECTORS, n - solver.system.outer), solver.dtype)
+        self._core = aligned_zeros((sweeps.CORE_VECTORS, n - solver.matrix.outer), solver.dtype)
         self._steps = np.zeros((2, LANES), solver.dtype)
         self.iterations = 0
         self.forms = self.errors = self.x_means = self.b_means = self._rho = np.zeros(LANES)
         self.gram = np.zeros((LANES, LANES))
 
-    def solve(self, excess: Callable[[], Array], aims: Array | float, stop: Array) -> None:
-        """Go on until `excess()`, the factor by which each column's error is too large, is at most
-        1. It is first asked when the estimated errors have come down to `aims`."""
+    def solve(self, overshoot: Callable[[], Array], aims: Array | float, stop: Array) -> None:
+        """Go on until `overshoot()`, the factor by which each column's error is too large, is at
+        most 1. It is first asked when the estimated errors have come down to `aims`."""
         self._begin()
-        worst, patient = np.inf, self._solver.dtype == np.float64
+        worst, is_double = np.inf, self._solver.dtype == np.float64
         while True:
             before = self.iterations
             self._iterate(aims, stop)
             self._finish()
             self._judge()
-            factors = np.nan_to_num(excess(), nan=np.inf, posinf=np.inf)
+            factors = np.nan_to_num(overshoot(), nan=np.inf, posinf=np.inf)
             if stop[0] or (factors <= 1).all():
                 return
             # The error can rest on a plateau for many steps before it falls again. So the end has
             # come only when no step is left to take, or when double precision would do better.
-            gained, steps = factors.max() < 0.9 * worst, self.iterations - before
-            if not gained and not (patient and 0 < steps < self._most_steps()):
+            gained, steps = factors.max() < _GAIN * worst, self.iterations - before
+            if not gained and not (is_double and 0 < steps < self._most_steps()):
                 break
             worst = min(worst, factors.max())
-            aims = (0.5 if gained else 0.1) * self._rho / np.maximum(factors, 0.5)
+            aims = _NEXT_AIMS[bool(gained)] * self._rho / np.maximum(factors, 0.5)
         raise StalledError(
             "conjugate gradients did not converge, because alpha or the weights make the system "
             "too ill-conditioned; use the method exact"
@@ -155,9 +160,9 @@ class Block:
         self._finish()
 
     def means(self, vectors: Array) -> Array:
-        sums = np.zeros((len(self._system.sizes), LANES))
-        sweeps.sum_by_component(self._system.components, vectors, sums)
-        return sums / self._system.sizes[:, None]
+        sums = np.zeros((len(self._matrix.sizes), LANES))
+        sweeps.sum_by_component(self._matrix.components, vectors, sums)
+        return sums / self._matrix.sizes[:, None]
 
     def _begin(self) -> None:
         self.b_means = self.means(self.b) * self._solver.floating
@@ -168,7 +173,7 @@ class Block:
         self._floor = (10 * np.finfo(self.b.dtype).eps) ** 2 * self._rho
 
     def _right_side(self) -> tuple[Array, Array, Array]:
-        return self._system.components, self._rounded_means, self.b
+        return self._matrix.components, self._rounded_means, self.b
 
     def _advance(self) -> None:
         self._rho = np.empty(LANES)
@@ -177,7 +182,8 @@ class Block:
         )
 
     def _most_steps(self) -> int:
-        return 10 * self._system.n + 1000
+        """Without rounding, n would do."""
+        return 10 * self._matrix.n + 1000
 
     def _iterate(self, aims: Array | float, stop: Array) -> None:
         """All columns go on while one needs to, except those that rounding has caught up with."""
@@ -195,22 +201,22 @@ class Block:
             self.iterations += 1
 
     def _finish(self) -> None:
-        sums = np.zeros((len(self._system.sizes), LANES))
+        sums = np.zeros((len(self._matrix.sizes), LANES))
         arguments = (*self._right_side(), self._core, self._steps, self.x, sums)
         sweeps.finish(self._solver.triangle, *arguments)
-        self._steps[0], self.x_means = 0, sums / self._system.sizes[:, None]
+        self._steps[0], self.x_means = 0, sums / self._matrix.sizes[:, None]
 
     def _judge(self) -> None:
         """b' M^-1 b = 2 b.x - x'Mx + e' M^-1 e, and `gram` bounds E' M^-1 E for all residuals E."""
-        system, tree, e = self._system, self._solver.tree, self._whitened
+        matrix, tree, e = self._matrix, self._solver.tree, self._whitened
         energy, dots = np.empty(LANES), np.empty((2, LANES))
-        sweeps.apply_system(system.rows, self.x, self.product, energy)
+        sweeps.apply_matrix(matrix.rows, self.x, self.product, energy)
         vectors = (self.b_means, self.b, self.x_means, self.x, self.product)
-        sweeps.take_residual(system.components, system.rows.shift, *vectors, e, dots)
+        sweeps.take_residual(matrix.components, matrix.rows.ground, *vectors, e, dots)
         tree.whiten(e)
         parts = (e[first : first + _ROWS_AT_ONCE] for first in range(0, len(e), _ROWS_AT_ONCE))
         with np.errstate(over="ignore", invalid="ignore"):
-            energy += system.rows.shift * dots[1]
+            energy += matrix.rows.ground * dots[1]
             self.forms = 2 * dots[0] - energy
             self.gram = _ROUNDED_UP * sum((part.T @ part).astype(np.float64) for part in parts)
             self.gram += np.diag(_UNSEEN * tree.condition * energy)

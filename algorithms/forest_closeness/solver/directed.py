@@ -1,4 +1,4 @@
-"""Systems in I + alpha L for a directed graph, by GMRES with a Gauss-Seidel sweep.
+"""Solves in a directed system, by GMRES with a Gauss-Seidel sweep.
 
 Omega is not negative and its rows sum to one. So a solution is off by at most the largest entry
 of its residual, and the column sums are off by at most that much relatively.
@@ -6,23 +6,51 @@ of its residual, and the column sums are off by at most that much relatively.
 
 import numpy as np
 
-from ..graph import Graph
-from ..rounding import FEW_ULPS
+from ..errors import StalledError
+from ..rounding import FEW_ULPS, Intervals
 from ..runtime.cores import blas_threads
 from ..runtime.jit import Array, kernel, unsigned
-from .block import StalledError
+from ..system import System
 
+# The vectors that GMRES keeps, and the restarts after which it counts as stalled.
 _RESTART, _CYCLES = 20, 15
+# Of the column sums, relatively.
+_SUMS_TOLERANCE = 1e-8
+# By how much a distance's proven error may pass the tolerance, which each of its ends aims for.
+_SLACK = 5
+# Rounding allows no smaller residual.
+_LEAST_RESIDUAL = 1e-14
 
 
-class Flow:
-    """diag(excess) + alpha L, or its transpose."""
+def column_sums(system: System) -> Intervals:
+    sums, residual = DirectedSolver(system, True).solve(np.ones(system.graph.n), _SUMS_TOLERANCE)
+    error = residual.max()
+    return Intervals(sums / (1 + error), sums, sums / (1 - error) if error < 1 else sums + np.inf)
 
-    def __init__(
-        self, graph: Graph, alpha: float, transposed: bool, excess: Array | float = 1.0
-    ) -> None:
-        self._rows, self._alpha = graph.reversed() if transposed else graph, alpha
-        self._diagonal = excess + alpha * graph.strengths()
+
+def pair_forms(system: System, pairs: Array, tolerance: float) -> Array:
+    """x is off by at most Omega times the size of its residual, and so by its largest entry."""
+    solver, forms, diagonal = DirectedSolver(system), np.empty(len(pairs)), 1 + system.pulls
+    for at, (u, v) in enumerate(pairs):
+        b = np.zeros(len(diagonal))
+        b[u], b[v] = 1, -1
+        x, residual = solver.solve(b, max(tolerance / diagonal[[u, v]].min(), _LEAST_RESIDUAL))
+        forms[at], allowed = x[u] - x[v], _SLACK * tolerance * (x[u] - x[v])
+        error = 2 * residual.max()
+        if error > allowed > 0:
+            spread, residual = solver.solve(residual, allowed / 8)
+            error = spread[u] + spread[v] + 2 * residual.max()
+        if not error <= allowed:
+            raise StalledError("rounding hides a distance from the iteration")
+    return forms
+
+
+class DirectedSolver:
+    """For M, or its transpose."""
+
+    def __init__(self, system: System, transposed: bool = False) -> None:
+        graph, self._diagonal = system.graph, system.finite_ground + system.pulls
+        self._rows, self._alpha = graph.reversed() if transposed else graph, system.alpha
         # SciPy numbers a strong component after all that it reaches, so one sweep in this order
         # solves an acyclic graph. Any other order would only be slower.
         order = np.argsort(graph.strong_components(), kind="stable")

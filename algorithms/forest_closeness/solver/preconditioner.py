@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..graph.arranged import Rows
 from ..runtime.jit import Array, kernel, unsigned
-from .system import Rows, System
+from .matrix import Matrix
 
-# With a tiny shift, the last pivot of a tree would be next to nothing.
+# With a tiny ground, the last pivot of a tree would be next to nothing.
 _LEAST_LAST_PIVOT = 1e-4
 
 
@@ -33,23 +34,23 @@ class Triangle(NamedTuple):
     outer: int
 
 
-def factorise(system: System, dtype: Any) -> Triangle:
-    rows, outer = system.rows, system.outer
+def factorise(matrix: Matrix, dtype: Any) -> Triangle:
+    rows, outer = matrix.rows, matrix.outer
     start = np.r_[0, np.cumsum(rows.middle - rows.start[:-1])]
-    neighbours, weights = np.empty(system.m, np.int32), np.empty(len(rows.weights) // 2, dtype)
-    pivots = np.full(system.n, rows.shift)
+    neighbours, weights = np.empty(matrix.m, np.int32), np.empty(len(rows.weights) // 2, dtype)
+    pivots = np.full(matrix.n, rows.ground)
     _eliminate(rows, outer, start, neighbours, weights, pivots)
     roots = start[1:] == start[:-1]
-    pivots[roots] = np.maximum(pivots[roots], _LEAST_LAST_PIVOT * system.diagonal[roots])
+    pivots[roots] = np.maximum(pivots[roots], _LEAST_LAST_PIVOT * matrix.diagonal[roots])
     leaves = int(np.searchsorted(np.diff(start[: outer + 1]), 2))
     pulls = np.square(rows.weights[:leaves] if len(weights) else rows.unit) / pivots[:leaves]
-    gaps = (2 * pivots - system.diagonal)[outer:]
+    gaps = (2 * pivots - matrix.diagonal)[outer:]
     gaps += np.bincount(neighbours[:leaves], pulls, len(gaps))
     arrays = (pivots[outer:].astype(dtype), (1 / pivots).astype(dtype), gaps.astype(dtype))
     return Triangle(start, neighbours, weights, *arrays, dtype(rows.unit), leaves, outer)
 
 
-def hold_at_zero(triangle: Triangle, j: int) -> None:
+def pin(triangle: Triangle, j: int) -> None:
     """From now on, solve as if row and column j were not there. Any pivots serve the iteration."""
     if j < triangle.leaves:
         weight = triangle.weights[j] if len(triangle.weights) else triangle.unit
@@ -61,17 +62,17 @@ def hold_at_zero(triangle: Triangle, j: int) -> None:
 def _eliminate(
     rows: Rows, outer: int, start: Array, neighbours: Array, weights: Array, pivots: Array
 ) -> None:
-    """All fill is dropped, and becomes excess. `pivots` holds the excess of the later vertices."""
+    """All fill is dropped, and becomes ground. `pivots` holds the ground of the later vertices."""
     for j in range(len(pivots)):
         first, count = unsigned(rows.start[j]), unsigned(rows.middle[j] - rows.start[j])
-        excess, pulled = pivots[j], 0.0
+        ground, pulled = pivots[j], 0.0
         for a in range(count):
             pulled += rows.weights[first + a] if len(weights) else rows.unit
-        pivots[j] = excess + pulled
+        pivots[j] = ground + pulled
         for a in range(count):
             i = rows.neighbours[first + a]
             weight = rows.weights[first + a] if len(weights) else rows.unit
-            pivots[unsigned(i)] += weight / pivots[j] * (excess + (pulled - weight))
+            pivots[unsigned(i)] += weight / pivots[j] * (ground + (pulled - weight))
             neighbours[unsigned(start[j]) + a] = i - outer
             if len(weights):
                 weights[unsigned(start[j]) + a] = weight

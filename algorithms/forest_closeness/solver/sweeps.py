@@ -5,13 +5,14 @@ t + (P - E)^-1 (p - (2P - D) t) for t = (P - E')^-1 p. So the preconditioner cos
 own. Memory bandwidth sets the speed, so each pass does all that it can while it has a row.
 """
 
+from ..graph.arranged import Rows
 from ..runtime.jit import Array, inline, kernel, unsigned
 from ..runtime.lanes import LANES, load, store, wide, zero_like
 from ..runtime.prefetch import prefetch
 from .preconditioner import Triangle
-from .system import Rows
 
-_AHEAD = unsigned(32)
+# Edges by which a pass asks for memory ahead of its use.
+_AHEAD = 32
 # The vectors on the core: the solution, residual, direction, product, and the direction's t.
 CORE_VECTORS = 5
 
@@ -22,7 +23,7 @@ def _pass_on(triangle: Triangle, j: int, value: Array, target: Array) -> None:
     neighbours, weights = triangle.neighbours, triangle.weights
     last, scaled = unsigned(len(neighbours) - 1), value * triangle.unit
     for slot in range(unsigned(triangle.start[j]), unsigned(triangle.start[j + 1])):
-        prefetch(target, LANES * neighbours[min(slot + _AHEAD, last)])
+        prefetch(target, LANES * neighbours[min(slot + unsigned(_AHEAD), last)])
         i = neighbours[slot]
         store(target, i, load(target, i) + (value * weights[slot] if len(weights) else scaled))
 
@@ -79,12 +80,12 @@ def multiply(triangle: Triangle, core: Array, steps: Array, energy: Array) -> No
     for j in range(len(x) - 1, -1, -1):
         store(x, j, load(x, j) + step * load(t, j))
         direction = load(r, j) * triangle.pivots[j] + turn * load(p, j)
-        value = (direction + _pulled(triangle, outer + j, t, -32)) * inverse_pivots[outer + j]
+        value = (direction + _pulled(triangle, outer + j, t, -_AHEAD)) * inverse_pivots[outer + j]
         store(p, j, direction)
         store(t, j, value)
         store(q, j, direction - value * triangle.gaps[j])
     for j in range(triangle.leaves, outer):
-        _pass_on(triangle, j, _pulled(triangle, j, t, 32) * -inverse_pivots[j], q)
+        _pass_on(triangle, j, _pulled(triangle, j, t, _AHEAD) * -inverse_pivots[j], q)
     total = wide(0.0)
     for j in range(len(x)):
         value = load(q, j) * inverse_pivots[outer + j]
@@ -114,16 +115,16 @@ def finish(
             store(inner, j - outer, value)
         else:
             own = load(b, j) - load(means, components[j])
-            value = (own + _pulled(triangle, j, inner, -32)) * triangle.inverse_pivots[j]
+            value = (own + _pulled(triangle, j, inner, -_AHEAD)) * triangle.inverse_pivots[j]
         store(x, j, value)
         store(sums, components[j], load(sums, components[j]) + value)
 
 
 @kernel
-def apply_system(rows: Rows, x: Array, product: Array, energy: Array) -> None:
+def apply_matrix(rows: Rows, x: Array, product: Array, energy: Array) -> None:
     """product = Mx in double, and `energy` is the edges' part of x'Mx. Both are summed from the
     differences x_v - x_u, and so do not cancel."""
-    start, middle, neighbours, weights, unit, shift = rows
+    start, middle, neighbours, weights, unit, ground = rows
     edges = wide(0.0)
     for j in range(len(x) - 1, -1, -1):
         soon = start[max(j - 6, 0)]
@@ -133,7 +134,7 @@ def apply_system(rows: Rows, x: Array, product: Array, energy: Array) -> None:
             prefetch(product, LANES * neighbours[slot])
             prefetch(product, LANES * neighbours[slot] + LANES // 2)
         own = wide(load(x, j))
-        total, spent = own * shift, wide(0.0)
+        total, spent = own * ground, wide(0.0)
         for slot in range(unsigned(start[j]), unsigned(middle[j])):
             i = neighbours[slot]
             drop = own - load(x, i)
@@ -154,7 +155,7 @@ def sum_by_component(components: Array, vectors: Array, sums: Array) -> None:
 @kernel
 def take_residual(
     components: Array,
-    shift: float,
+    ground: float,
     b_means: Array,
     b: Array,
     x_means: Array,
@@ -168,7 +169,7 @@ def take_residual(
     for j in range(len(x)):
         mean = load(x_means, components[j])
         given, own = load(b, j) - load(b_means, components[j]), load(x, j) - mean
-        store(e, j, given - (load(product, j) - mean * shift))
+        store(e, j, given - (load(product, j) - mean * ground))
         mixed, squares = mixed + given * own, squares + own * own
     store(dots, 0, mixed)
     store(dots, 1, squares)

@@ -7,10 +7,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from ..graph.search import breadth_first
 from ..runtime.jit import Array, kernel
 from ..runtime.lanes import LANES, load, store
 from ..runtime.prefetch import prefetch
-from .system import System, breadth_first
+from .matrix import Matrix
 
 
 class Tree:
@@ -19,10 +20,10 @@ class Tree:
     `condition` bounds the sum of M's diagonal times the largest resistance in a component.
     """
 
-    def __init__(self, system: System) -> None:
-        n, rows = system.n, system.rows
-        self._queue, self._parent = system.queue, system.parents
-        self._multipliers, pivots = np.full(n, rows.unit), np.full(n, rows.shift)
+    def __init__(self, matrix: Matrix) -> None:
+        n, rows = matrix.n, matrix.rows
+        self._queue, self._parent = matrix.queue, matrix.parents
+        self._multipliers, pivots = np.full(n, rows.unit), np.full(n, rows.ground)
         if len(rows.weights):
             # Older releases of SciPy span only a matrix with 32-bit offsets.
             start = rows.start.astype(np.int32) if rows.start[-1] < 2**31 else rows.start
@@ -36,8 +37,8 @@ class Tree:
             self._multipliers[edges.row[upward]] = 1 / edges.data[upward]
         heights = np.zeros(n)
         _eliminate(self._queue, self._parent, self._multipliers, pivots, heights)
-        self.condition = 2 * system.diagonal.sum() / max(1 / heights.max(), rows.shift)
-        # Without a shift nothing reaches a root, since the vectors sum to zero.
+        self.condition = 2 * matrix.diagonal.sum() / max(1 / heights.max(), rows.ground)
+        # Without a ground nothing reaches a root, since the vectors sum to zero.
         self._scales = np.divide(1, np.sqrt(pivots), out=np.zeros(n), where=pivots > 0)
 
     def whiten(self, e: Array) -> None:
@@ -47,16 +48,16 @@ class Tree:
 
 @kernel
 def _eliminate(queue: Array, parent: Array, upward: Array, pivots: Array, heights: Array) -> None:
-    """Leaves first. `upward` becomes the multipliers, and `pivots` starts as the excess. `heights`
+    """Leaves first. `upward` becomes the multipliers, and `pivots` starts as the ground. `heights`
     gets the largest resistance to a vertex below."""
     for at in range(len(queue) - 1, -1, -1):
         v = queue[at]
         if parent[v] != v:
-            excess = pivots[v]
+            ground = pivots[v]
             heights[parent[v]] = max(heights[parent[v]], heights[v] + 1 / upward[v])
-            pivots[v] = excess + upward[v]
+            pivots[v] = ground + upward[v]
             upward[v] /= pivots[v]
-            pivots[parent[v]] += upward[v] * excess
+            pivots[parent[v]] += upward[v] * ground
         else:
             upward[v] = 0
 

@@ -1,13 +1,13 @@
 """Adjacency lists: a vertex and then its neighbours on each line, or networkx's multiline form."""
 
 from ...errors import InputError
-from .. import headers
-from ..edges import Collector, Edges, split_sides
-from ..fields import has_attributes
-from ..numerals import quote, whole_number
+from ..assembly.edges import Collector, Edges, split_sides
 from ..request import Request, ambiguous
-from ..sample import Sample
-from ..table import Layout, split_lines
+from ..tables import headers
+from ..tables.fields import has_attributes
+from ..tables.numerals import quote, whole_number
+from ..tables.rows import Layout, split_lines
+from ..tables.sample import Sample
 from .format import Format, Probe
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError
-from ..cells import matrix_edges
-from ..edges import Edges
+from ..assembly.cells import matrix_edges
+from ..assembly.edges import Edges
 from ..request import Request
 from .format import TABLE_OPTIONS, Format, Probe
 from .sheets import read_as_table

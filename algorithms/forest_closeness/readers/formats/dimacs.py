@@ -4,10 +4,10 @@ import numpy as np
 
 from ...errors import InputError
 from ...graph import check_vertex_count
-from ..edges import Edges
-from ..numerals import whole_number
+from ..assembly.edges import Edges
 from ..request import Request, check_complete
-from ..table import Layout, read_rows
+from ..tables.numerals import whole_number
+from ..tables.rows import Layout, read_rows
 from .format import Format, Probe
 
 _DIRECTED = ("sp", "max", "min", "asn")

@@ -8,10 +8,10 @@ import numpy as np
 from ...errors import InputError
 from ...graph import check_vertex_count
 from ...runtime import memory
-from ..cells import matrix_edges
-from ..edges import Edges, as_labels, two_sided
-from ..numerals import NUMBER, Weights, quote
+from ..assembly.cells import matrix_edges
+from ..assembly.edges import Edges, as_labels, two_sided
 from ..request import Request, check_complete
+from ..tables.numerals import NUMBER, Weights, quote
 from .format import Format, Probe
 
 _WORD = re.compile(r'"([^"]*)"|([^\s,]+)')

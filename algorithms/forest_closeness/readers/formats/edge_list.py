@@ -7,13 +7,14 @@ import numpy as np
 
 from ...errors import InputError
 from ...graph import check_vertex_count
-from .. import headers
-from ..columns import are_times, choose_columns, describe
-from ..edges import Edges, from_names, renumber, split_sides
-from ..fields import has_attributes, outline, split
-from ..numerals import NUMBER, all_numbers, quote
+from ..assembly.edges import Edges, from_names, renumber, split_sides
 from ..request import Request, check_complete
-from ..sample import (
+from ..tables import headers
+from ..tables.columns import are_times, choose_columns, describe
+from ..tables.fields import has_attributes, outline, split
+from ..tables.numerals import NUMBER, all_numbers, quote
+from ..tables.rows import Layout, Rows, read_rows
+from ..tables.sample import (
     MAX_LEADING_ROWS,
     Sample,
     counts_from,
@@ -22,7 +23,6 @@ from ..sample import (
     share_values,
     values,
 )
-from ..table import Layout, Rows, read_rows
 from .format import TABLE_OPTIONS, Format, Probe
 
 _DECLARATION = re.compile(r"^\s*#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})", re.I | re.M)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...errors import InputError
-from ..edges import Edges
+from ..assembly.edges import Edges
 from ..request import Request
-from ..sample import Sample
-from ..source import Source
-from ..text import Text
+from ..sources.archives import Source
+from ..sources.text import Text
+from ..tables.sample import Sample
 
 TABLE_OPTIONS = ("columns", "weight", "header", "separator", "bipartite")
 _MAGIC_BYTES = 4096

@@ -1,10 +1,10 @@
 """Gephi's GEXF. Times are passed over, so every edge that ever exists is there."""
 
 from ...errors import InputError
-from ..edges import Edges
-from ..markup import XML_START, elements
-from ..records import Edge, Node, edges_from_records
+from ..assembly.edges import Edges
+from ..assembly.records import Edge, Node, edges_from_records
 from ..request import Request
+from ..sources.markup import XML_START, elements
 from .format import Format, Probe
 
 

@@ -4,8 +4,8 @@ import html
 import re
 
 from ...errors import InputError
-from ..edges import Edges
-from ..records import Edge, Node, edges_from_records
+from ..assembly.edges import Edges
+from ..assembly.records import Edge, Node, edges_from_records
 from ..request import Request
 from .format import Format, Probe
 

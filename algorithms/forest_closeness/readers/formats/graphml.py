@@ -1,10 +1,10 @@
 """GraphML. What stands inside a `data` element is another program's, and holds no vertex."""
 
 from ...errors import InputError
-from ..edges import Edges
-from ..markup import XML_START, Element, elements
-from ..records import Edge, Node, edges_from_records
+from ..assembly.edges import Edges
+from ..assembly.records import Edge, Node, edges_from_records
 from ..request import Request
+from ..sources.markup import XML_START, Element, elements
 from .format import Format, Probe
 
 

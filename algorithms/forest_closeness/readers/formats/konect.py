@@ -7,11 +7,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...graph import check_vertex_count
-from ..edges import Edges, renumber, two_sided
-from ..numerals import quote
+from ..assembly.edges import Edges, renumber, two_sided
 from ..request import Request, check_complete
-from ..table import Layout, Rows, read_rows
-from ..text import Text
+from ..sources.text import Text
+from ..tables.numerals import quote
+from ..tables.rows import Layout, Rows, read_rows
 from .format import Format, Probe
 
 SIZE_COMMENT = re.compile(r"%+\s*(\d{1,18})\s+(\d{1,18})(?:\s+(\d{1,18}))?")

@@ -3,9 +3,9 @@
 import re
 
 from ...errors import InputError
-from ..edges import Collector, Edges
-from ..numerals import NUMBER, all_numbers
+from ..assembly.edges import Collector, Edges
 from ..request import Request, ambiguous
+from ..tables.numerals import NUMBER, all_numbers
 from .format import Format, Probe
 
 _HEADING = re.compile(r"#[ \t]+(\S+)")

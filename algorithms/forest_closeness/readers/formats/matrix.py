@@ -10,13 +10,13 @@ from scipy import sparse
 
 from ...errors import InputError
 from ...runtime.jit import Array
-from .. import headers
-from ..cells import matrix_edges
-from ..edges import Edges, as_labels
-from ..numerals import NUMBER, all_numbers, quote
+from ..assembly.cells import matrix_edges
+from ..assembly.edges import Edges, as_labels
 from ..request import Request, ambiguous
-from ..sample import counts_from
-from ..table import Layout, split_lines
+from ..tables import headers
+from ..tables.numerals import NUMBER, all_numbers, quote
+from ..tables.rows import Layout, split_lines
+from ..tables.sample import counts_from
 from .format import Format, Probe
 
 _MISSING = ("", "nan", "NaN", "NA")

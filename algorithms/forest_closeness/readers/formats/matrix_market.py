@@ -5,12 +5,12 @@ from scipy import sparse
 
 from ...errors import InputError
 from ...graph import check_vertex_count
-from ..cells import matrix_edges
-from ..edges import Edges, two_sided
-from ..numerals import whole_number
+from ..assembly.cells import matrix_edges
+from ..assembly.edges import Edges, two_sided
 from ..request import Request, check_complete
-from ..table import Layout, read_rows
-from ..text import Text
+from ..sources.text import Text
+from ..tables.numerals import whole_number
+from ..tables.rows import Layout, read_rows
 from .format import Format, Probe
 from .konect import SIZE_COMMENT
 

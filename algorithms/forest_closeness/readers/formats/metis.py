@@ -7,9 +7,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...graph import check_vertex_count
-from ..edges import Edges
-from ..numerals import Weights, vertex_number
+from ..assembly.edges import Edges
 from ..request import Request, ambiguous, check_complete
+from ..tables.numerals import Weights, vertex_number
 from .format import Format, Probe
 
 _HEADER = re.compile(r"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*", re.ASCII)

@@ -6,11 +6,11 @@ import io
 import numpy as np
 
 from ...errors import InputError
-from ..columns import locate
-from ..edges import Edges
-from ..numerals import quote
+from ..assembly.edges import Edges
 from ..request import Request
-from ..table import Layout, read_rows
+from ..tables.columns import locate
+from ..tables.numerals import quote
+from ..tables.rows import Layout, read_rows
 from .format import Format, Probe
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...errors import InputError, UnavailableError
 from ...runtime.jit import Array
-from ..edges import Edges, renumber
+from ..assembly.edges import Edges, renumber
 from ..request import Request
 from .format import Format, Probe
 

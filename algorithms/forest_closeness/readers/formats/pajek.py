@@ -7,11 +7,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...graph import check_vertex_count
-from ..edges import Edges
-from ..fields import split
-from ..numerals import NUMBER, Weights, quote, vertex_number, whole_number
+from ..assembly.edges import Edges
 from ..request import Request, check_complete
-from ..text import Text
+from ..sources.text import Text
+from ..tables.fields import split
+from ..tables.numerals import NUMBER, Weights, quote, vertex_number, whole_number
 from .format import Format, Probe
 
 _SECTIONS = {"*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"}

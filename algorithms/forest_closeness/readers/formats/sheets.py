@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...errors import InputError, UnavailableError
-from ..edges import Edges
+from ..assembly.edges import Edges
 from ..request import Request
-from ..source import Source
+from ..sources.archives import Source
 from . import edge_list, matrix
 from .format import TABLE_OPTIONS, Format, Probe
 

@@ -1,11 +1,11 @@
 """Cytoscape's SIF: a vertex, a type of interaction and the other vertices, or a vertex alone."""
 
 from ...errors import InputError
-from .. import headers
-from ..edges import Collector, Edges
-from ..numerals import NUMBER
+from ..assembly.edges import Collector, Edges
 from ..request import Request, ambiguous
-from ..table import Layout, split_lines
+from ..tables import headers
+from ..tables.numerals import NUMBER
+from ..tables.rows import Layout, split_lines
 from .format import Format, Probe
 
 _TYPES = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interacts with"}

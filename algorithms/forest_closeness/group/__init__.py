@@ -1,5 +1,0 @@
-"""Group forest closeness."""
-
-from .api import Group, group_closeness, group_farness
-
-__all__ = ["Group", "group_closeness", "group_farness"]

@@ -1,0 +1,147 @@
+"""The forest closeness of every vertex."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..contract import Estimate, Parameters
+from ..elimination.factorisation import factorise
+from ..errors import InputError
+from ..planning.planner import Planner
+from ..planning.requests import ColumnSums
+from ..readers import as_graph
+from ..registry import get_method
+from ..rounding import Intervals, rounding
+from ..runtime.cores import thread_count
+from ..solver.directed import column_sums
+from ..system import System
+from .farness import forest_farness
+from .result import Result, result_of
+from .top import faint_order, find_top, top_count, top_of
+
+# These meet any tolerance without being told of it.
+_EXACT = ("exact", "cg")
+
+
+def closeness(
+    graph: Any,
+    method: str = "auto",
+    *,
+    alpha: float = 1.0,
+    epsilon: float | None = None,
+    rtol: float | None = None,
+    delta: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    tol: float | None = None,
+    top: int | None = None,
+    weighted: bool | None = None,
+    weight: str | None = None,
+    directed: bool | None = None,
+    progress: bool = False,
+    comm: Any = None,
+) -> Result:
+    """The forest closeness of every vertex of a graph, connected or not.
+
+    With L the Laplacian and Omega = (I + alpha L)^-1, the farness of v is the sum of its forest
+    distances to all vertices: n Omega_vv + tr Omega - 2, if the graph is undirected. Its closeness
+    is n over that, and a higher one is more central.
+
+    Parameters
+    ----------
+    graph : Graph, path, open file, matrix, table or list of edges, or another library's graph
+        Anything that `as_graph` takes: also from networkx, NetworKit, igraph, SciPy and pandas.
+    method : str
+        "auto" takes the quickest method that proves what is asked for. If nothing is, and 1% would
+        take over a minute on one core, it proves less and says so. The others are "exact",
+        "certified" (proven intervals), "truncated" (quick lower bounds), "ust" and "ust-vr"
+        (random forests), "cg" (a solve for each vertex), and any that `register` has added.
+    alpha : float
+        Multiplies every weight, and so sets how far a vertex sees. A small one ranks nearly by
+        degree, and a large one nearly by electrical closeness.
+    epsilon : float, optional
+        Guarantee this absolute error of every diagonal entry. "ust" and "ust-vr" default to 0.1.
+    rtol : float, optional
+        Guarantee this relative error. Without it or `epsilon`, "auto" and "certified" take 0.01.
+    delta : float, optional
+        The chance that the guarantee fails for any vertex at all; by default about 1/n.
+    seed : int
+        For the random methods. One seed gives the same bits on any number of threads.
+    threads : int, optional
+        By default the cores that the process may use, within OMP_NUM_THREADS and NUMBA_NUM_THREADS.
+    tol : float, optional
+        How weak a new edge "truncated" drops. A smaller one is slower and usually closer, but
+        bounds no error. By default 0.003, or less if alpha or the weights are far from 1.
+    top : int, optional
+        Also find this many most central vertices, with their ties. "auto", "exact" and "cg" prove
+        their order; with directions, only an exact result does.
+    weighted : bool, optional
+        Whether to use weights, which are conductances: a heavier edge brings its ends closer. By
+        default only a matrix or a `Graph` keeps its own.
+    weight : str, optional
+        The column or attribute that holds the weights. Naming one turns them on.
+    directed : bool, optional
+        Whether to keep directions. By default only a `Graph` keeps its own.
+    progress : bool
+        Show the progress of long work on stderr.
+    comm : mpi4py communicator, optional
+        Its ranks share the forests of "ust" or "ust-vr", and each gets the result.
+
+    Returns
+    -------
+    Result
+        `closeness`, `farness` and `diagonal` in the order of `labels`; `to_frame()` ranks them.
+        `accuracy` says what they are worth, and `details["plan"]` why "auto" chose its method.
+
+    Raises
+    ------
+    InputError
+        If the graph or an argument is not valid, or the method does not hold for the graph.
+    TooLargeError
+        Before the memory would run out.
+    UnavailableError
+        If the method cannot run on this machine, or "cg" does not converge.
+
+    References
+    ----------
+    Chebotarev and Shamis, "The forest metrics of a graph and their properties" (2000).
+
+    Examples
+    --------
+    >>> import forest_closeness as fc
+    >>> result = fc.closeness([("a", "b"), ("b", "c")])
+    >>> result.closeness.round(3).tolist(), str(result.accuracy)
+    ([1.846, 2.4, 1.846], 'exact')
+    """
+    asked = Parameters(
+        alpha, epsilon, delta, seed, thread_count(threads), tol, progress, comm, rtol
+    )
+    chosen = get_method(method)
+    if rtol and chosen.uses is not None and "rtol" not in chosen.uses and method not in _EXACT:
+        raise InputError(f"{method} cannot prove a relative error; use certified or auto")
+    graph = as_graph(graph, weighted=weighted, weight=weight, directed=directed)
+    system, k = System(graph, asked.alpha), top_count(graph, top)
+    estimate, leaders = chosen(graph, asked), None
+    if k and not graph.directed:
+        estimate, leaders = find_top(system, asked, estimate, k, method == "auto")
+    sums = _column_sums(system, asked, estimate) if graph.directed else None
+    farness, is_exact = forest_farness(system, estimate, sums), estimate.accuracy.kind == "exact"
+    faint = faint_order(system) if is_exact else None
+    if k and graph.directed:
+        leaders = top_of(graph, faint or farness, k, is_exact)
+    finer = faint or (estimate.centred.rest if estimate.centred else None)
+    result = result_of(graph, asked, estimate, farness, method)
+    return replace(result, top=leaders, _finer=finer.values if finer else None)
+
+
+def _column_sums(system: System, parameters: Parameters, estimate: Estimate) -> Intervals:
+    """An elimination gets one thread, so that threads change no bit of a sampled result."""
+    n, sums, alone = system.graph.n, estimate.column_sums, replace(parameters, threads=1)
+    planner = Planner(ColumnSums(system, alone, "gmres"))
+    while sums is None:
+        with planner.attempt() as plan:
+            if plan.method == "gmres":
+                return column_sums(system)
+            sums = factorise(system, plan.symbolic, alone).solve(np.ones(n), transposed=True)
+    return Intervals.around(sums, rounding(n) * sums)

@@ -1,0 +1,87 @@
+"""Electrical closeness: the limit of forest closeness on a connected graph, with no ground."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..contract import Parameters, check_undirected
+from ..errors import InputError
+from ..methods.auto import planned_diagonal
+from ..planning.requests import Diagonal
+from ..readers import as_graph
+from ..runtime.cores import thread_count
+from ..system import System
+from .farness import centred_farness
+from .result import Result, result_of
+from .top import top_count, top_of
+
+
+def electrical_closeness(
+    graph: Any,
+    method: str = "auto",
+    *,
+    epsilon: float | None = None,
+    rtol: float | None = None,
+    delta: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    top: int | None = None,
+    weighted: bool | None = None,
+    weight: str | None = None,
+    progress: bool = False,
+) -> Result:
+    """n over the sum of a vertex's effective resistances to all others, in a connected graph.
+
+    Parameters
+    ----------
+    graph, weighted, weight
+        As for `as_graph`. Weights are conductances.
+    method : {"auto", "exact", "certified"}
+        "auto" takes the quicker of the others, and always proves its result.
+    epsilon, rtol : float, optional
+        The absolute and the relative error allowed in each diagonal entry of L^+, the Laplacian's
+        pseudoinverse. Without either, `rtol` is 0.01.
+    delta, seed, threads, progress
+        As for `closeness`.
+    top : int, optional
+        Also find this many most central vertices. Only an exact result proves their order.
+
+    Returns
+    -------
+    Result
+        Its `diagonal` is that of L^+, and it has the `kirchhoff_index`.
+
+    Raises
+    ------
+    InputError
+        If the graph is directed or not connected, or it or an argument is not valid.
+    TooLargeError
+        If no method fits in the free memory.
+    UnavailableError
+        If the weights are so small that resistances near 1e90.
+
+    Examples
+    --------
+    >>> import forest_closeness as fc
+    >>> result = fc.electrical_closeness([(0, 1), (1, 2)])
+    >>> result.closeness.round(3).tolist(), round(result.kirchhoff_index, 3)
+    ([1.0, 1.5, 1.0], 4.0)
+    """
+    if method not in ("auto", "exact", "certified"):
+        raise InputError(f"electrical closeness takes auto, exact or certified, not {method!r}")
+    asked = Parameters(1.0, epsilon, delta, seed, thread_count(threads), None, progress, None, rtol)
+    graph = as_graph(graph, weighted=weighted, weight=weight)
+    check_undirected(graph, "electrical closeness", "use forest closeness")
+    asked.check_scale(graph)
+    system, k = System(graph, ground=0.0), top_count(graph, top)
+    if parts := int(system.components.max()):
+        raise InputError(
+            f"the graph has {parts + 1:,} components, between which resistance is infinite; use "
+            "forest closeness, which needs no connected graph"
+        )
+    estimate = planned_diagonal(Diagonal(system, asked, method))
+    farness = centred_farness(estimate.intervals())
+    return replace(
+        result_of(graph, asked, estimate, farness, method),
+        top=top_of(graph, farness, k, estimate.accuracy.kind == "exact") if k else None,
+        kirchhoff_index=float(graph.n * estimate.diagonal.sum()),
+    )

@@ -1,0 +1,90 @@
+"""Each method's predicted time on one core, and the least memory that it needs."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ..certification import attempt
+from ..contract import DEFAULT_RTOL, Parameters
+from ..elimination import truncation
+from ..elimination.symbolic import Symbolic
+from ..errors import InputError
+from ..runtime import rates
+from ..runtime.lanes import LANES
+from ..sampling.estimator import Estimator
+from ..solver.block import block_bytes
+from ..system import System
+
+# Conjugate gradients take a base of iterations, and more with the root of the mean pull. Measured
+# counts level off, though uneven weights spoil them far more than alpha alone can.
+_ITERATIONS, _ITERATIONS_PER_ROOT, _MOST_ITERATIONS, _MOST_WEIGHTED_ITERATIONS = 7, 1.2, 60, 1000
+# A typical proof solves for this many blocks. Its local solutions take as long for this epsilon as
+# for 1%, and longer by this power of a tighter tolerance.
+_BLOCKS, _USUAL_EPSILON, _TIGHTNESS_POWER = 6, 0.002, 0.6
+# The steps of a forest for each vertex, and with directions for each unit of reach besides.
+_STEPS, _STEPS_PER_REACH = 1.5, 0.1
+# A drop tolerance at which `truncated` is quick, and good enough to count a forest's steps.
+_ROUGH_TOL = 0.03
+
+
+class Candidate(NamedTuple):
+    """`tolerance` has the parameters that it would change, and `obstacle` why it is ruled out."""
+
+    method: str
+    seconds: float = math.inf
+    bytes: float = math.inf
+    tolerance: dict[str, Any] | None = None
+    obstacle: str | None = None
+
+
+def exact(system: System, symbolic: Symbolic | None) -> Candidate:
+    """Without `symbolic`, by two dense triangles for each direction."""
+    if symbolic:
+        return Candidate("exact", symbolic.seconds(), symbolic.bytes())
+    n, sides = system.graph.n, 1 + system.graph.directed
+    return Candidate("exact", sides * rates.FLOP * 4 * n**3, sides * 16 * n**2)
+
+
+def truncated(system: System) -> Candidate:
+    graph = system.graph
+    seconds = rates.TRUNCATED_ITEM * (graph.n + graph.m)
+    return Candidate("truncated", seconds, truncation.least_bytes(graph))
+
+
+def solves(system: System, count: float) -> Candidate:
+    """By conjugate gradients, in full blocks."""
+    graph = system.graph
+    pull = float(system.pulls.mean()) / system.ground if system.ground else math.inf
+    most = _MOST_WEIGHTED_ITERATIONS if graph.weighted else _MOST_ITERATIONS
+    iterations = min(most, _ITERATIONS + _ITERATIONS_PER_ROOT * math.sqrt(pull))
+    seconds = count / LANES * iterations * rates.SWEPT_ITEM * (graph.n + graph.m)
+    return Candidate("cg", seconds, block_bytes(int((system.pulls > 0).sum())))
+
+
+def certified(system: System, parameters: Parameters) -> Candidate:
+    """From the graph's size alone. The proof's pilot knows better."""
+    graph, rtol, epsilon = system.graph, parameters.rtol, parameters.epsilon
+    tightness = max(DEFAULT_RTOL / (rtol or math.inf), _USUAL_EPSILON / (epsilon or math.inf)) or 1
+    seconds = rates.REFINED_VERTEX * graph.n + rates.REFINED_EDGE * graph.m
+    seconds *= tightness**_TIGHTNESS_POWER
+    seconds += truncated(system).seconds + solves(system, _BLOCKS * LANES).seconds
+    joined = int((system.pulls > 0).sum())
+    return Candidate(
+        "certified", seconds, attempt.least_bytes(joined, graph.m, block_bytes(joined))
+    )
+
+
+def sampling(system: System, parameters: Parameters, **tolerance: Any) -> Candidate:
+    """A forest takes the sum of Omega_vv (1 + pull) steps, which heavy edges can make huge."""
+    graph = system.graph
+    found = Candidate("ust-vr", math.inf, 4 * len(graph.indices) + 120 * graph.n, tolerance)
+    try:
+        forests = Estimator(system, replace(parameters, **tolerance)).schedule.counts[-1]
+    except InputError:
+        return found
+    steps = graph.n * (_STEPS + _STEPS_PER_REACH * system.reach * graph.directed)
+    if not graph.directed and (graph.weighted or system.reach > truncation.LONG_REACH):
+        rough = truncation.truncated_diagonal(system, replace(parameters, tol=_ROUGH_TOL))
+        steps = float(rough.diagonal @ (1 + system.pulls))
+    each = rates.WALKING_STEP * steps + rates.SAMPLED_EDGE * graph.m * (not graph.directed)
+    return found._replace(seconds=forests * each)

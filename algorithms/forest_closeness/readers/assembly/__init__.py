@@ -1,0 +1,1 @@
+"""From what a format holds to a graph."""

@@ -1,0 +1,1 @@
+"""Delimited text: its rows, headers, columns, names and numbers."""

@@ -1,0 +1,129 @@
+"""The planner's cost model beside measured times, and its rates fitted afresh."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+from scipy.optimize import nnls
+
+from experiments.tasks.measure import timed
+from forest_closeness import Graph, Parameters, get_method
+from forest_closeness.certification.proof import Proof
+from forest_closeness.elimination import dissection, symbolic
+from forest_closeness.elimination.diagonal import exact_diagonal
+from forest_closeness.elimination.factor import Factor
+from forest_closeness.planning import costs
+from forest_closeness.runtime import rates
+from forest_closeness.runtime.lanes import LANES
+from forest_closeness.solver.entries import Entries
+from forest_closeness.system import System
+
+from .findings import FEW, Findings
+from .graphs import FIVE, available, grid, load, nearest_neighbours
+from .timing import Run
+
+RATES = [name for name in vars(rates) if name.isupper()]
+_ASKED = Parameters()
+_PAIRS, _SOLVES, _EPSILON = 256, 4 * LANES, 0.05
+
+
+class Work(NamedTuple):
+    """`begin` does what is not timed, and returns what is."""
+
+    predict: Callable[[], float]
+    begin: Callable[[], Callable[[], Any]]
+
+
+def units(predict: Callable[[], float]) -> list[float]:
+    """How much of each kind of work a prediction counts, as it is linear in the rates."""
+    found = []
+    for name in RATES:
+        with mock.patch.dict(vars(rates), {each: float(each == name) for each in RATES}):
+            found.append(predict())
+    return found
+
+
+def fit(counted: list[list[float]], seconds: list[float]) -> dict[str, float]:
+    """The rates with the least squared relative error. One that no work counts is left out."""
+    matrix = np.array(counted) / np.array(seconds)[:, None]
+    scales = np.linalg.norm(matrix, axis=0)
+    used = np.flatnonzero(scales)
+    found = nnls(matrix[:, used] / scales[used], np.ones(len(seconds)))[0] / scales[used]
+    return {RATES[at]: float(rate) for at, rate in zip(used, found, strict=True)}
+
+
+def _piloted(system: System) -> tuple[Proof, float]:
+    return (proof := Proof(system, _ASKED)), proof.pilot()
+
+
+def _works(graph: Graph) -> Iterator[tuple[str, Work]]:
+    system, sampled = System(graph), replace(_ASKED, epsilon=_EPSILON)
+    vertices = np.random.default_rng(0).integers(graph.n, size=(_PAIRS, 2))
+
+    def whole(function: Callable[..., Any], *given: Any) -> Callable[[], Callable[[], Any]]:
+        return lambda: partial(function, *given)
+
+    for name, asked, predict in [
+        ("truncated", _ASKED, partial(costs.truncated, system)),
+        ("certified", _ASKED, partial(costs.certified, system, _ASKED)),
+        ("ust-vr", sampled, partial(costs.sampling, system, sampled)),
+    ]:
+        yield name, Work(partial(_seconds, predict), whole(get_method(name), graph, asked))
+    steps = _piloted(system)[1] / rates.REFINING_STEP
+    yield (
+        "certified, after its pilot",
+        Work(lambda: steps * rates.REFINING_STEP, lambda: _piloted(system)[0].finish),
+    )
+    solve = whole(Entries(system, _ASKED).rests, vertices[:_SOLVES, 0], 1e-5, "")
+    yield f"{_SOLVES} solves", Work(lambda: costs.solves(system, _SOLVES).seconds, solve)
+    if dissection.suits_dissection(graph):
+        predict_order = partial(dissection.dissection_seconds, graph)
+        yield "dissection", Work(predict_order, whole(dissection.nested_dissection, graph))
+    if shape := symbolic.analyse(graph):
+        eliminate = whole(exact_diagonal, system, shape, _ASKED)
+        # A copy has no cached times.
+        yield "exact, after its order", Work(lambda: replace(shape).seconds(), eliminate)
+    if shape and shape.core > 10 * LANES:
+        yield (
+            f"{_PAIRS} pairs, after the factor",
+            Work(
+                lambda: _PAIRS * rates.SUBSTITUTED_ENTRY * shape.core**2,
+                lambda: partial(Factor(system, shape, _ASKED).pair_forms, vertices),
+            ),
+        )
+
+
+def _seconds(predict: Callable[[], costs.Candidate]) -> float:
+    return predict().seconds
+
+
+def _run(work: Work, _seed: int) -> Run:
+    return None, *timed(work.begin())[1:]
+
+
+def cost_model() -> Findings:
+    findings = Findings(
+        "The cost model",
+        "One thread. A prediction is from the rates in `runtime/rates.py`. The refitted rates have "
+        "the least squared relative error on these rows. The planner needs only their ratios.",
+        rounds=FEW,
+    )
+    graphs = {name: load(name) for name in available(FIVE, findings)}
+    graphs |= {"3-D grid": grid(30, 30, 30), "10 nearest neighbours": nearest_neighbours(50_000)}
+    for _, work in _works(nearest_neighbours(3000)):
+        work.begin()()
+    works = {(name, title): work for name, graph in graphs.items() for title, work in _works(graph)}
+    runs = findings.run({key: partial(_run, work) for key, work in works.items()})
+    counted = {key: units(work.predict) for key, work in works.items()}
+    fitted = fit(list(counted.values()), [float(runs[key].time) for key in works])
+    for (name, title), work in works.items():
+        again = np.dot(counted[name, title], [fitted.get(rate, 0) for rate in RATES])
+        row = {"graph": name, "work": title, "measured s": runs[name, title].time}
+        findings.rows.append(row | {"predicted s": work.predict(), "refitted s": float(again)})
+    for name in RATES:
+        new = f"refitted {fitted[name]:.2g}" if name in fitted else "only limits a search"
+        findings.notes.append(f"{name}: {getattr(rates, name):.2g}, {new}.")
+    return findings

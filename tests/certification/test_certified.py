@@ -1,0 +1,189 @@
+"""The intervals of certified: that they hold, and that the probability behind them is right."""
+
+import networkx as nx
+import numba
+import numpy as np
+import pytest
+from scipy import stats
+
+import forest_closeness as fc
+import oracle
+from forest_closeness.certification import attempt, intervals, proof
+from forest_closeness.certification import probes as probes_module
+from forest_closeness.certification.normals import fill_normals
+from forest_closeness.certification.probes import Probes
+from forest_closeness.errors import StalledError
+from forest_closeness.runtime.lanes import aligned_zeros
+from forest_closeness.solver.block import Solver
+from forest_closeness.solver.matrix import Matrix
+from forest_closeness.system import System
+from instances.generators import power_law
+
+ROUNDING = 1e-10
+
+
+def misses(result, truth):
+    return (result.lower > truth * (1 + ROUNDING)) | (result.upper < truth * (1 - ROUNDING))
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_intervals_hold_and_are_as_narrow_as_asked(seed):
+    graph, adjacency = oracle.random_sample(seed, n=None if seed % 3 == 0 else 400)
+    alpha = [0.1, 1, 10, 1000][seed // 12]
+    asked = [{"rtol": 0.01}, {"epsilon": 1e-3}, {"rtol": 0.1, "epsilon": 1e-4}, {}][seed % 4]
+    result = fc.closeness(graph, "certified", alpha=alpha, delta=1e-6, seed=seed, **asked)
+    truth = oracle.diagonal(adjacency, alpha)
+    assert not misses(result, truth).any()
+    assert ((result.lower <= result.diagonal) & (result.diagonal <= result.upper)).all()
+    assert np.abs(result.diagonal - truth).max() <= result.accuracy.epsilon + ROUNDING
+    assert result.accuracy.epsilon == asked.get("epsilon", result.accuracy.epsilon)
+    assert result.accuracy.rtol == (asked.get("rtol") if asked else 0.01)
+    varying = truth - 1 / np.bincount(graph.components())[graph.components()]
+    allowed = (result.accuracy.rtol or 1e9) * np.abs(varying) + ROUNDING * truth
+    assert (np.abs(result.diagonal - truth) <= allowed).all()
+
+
+def test_the_closeness_bounds_include_the_traces_error():
+    graph, adjacency = oracle.random_sample(1, n=500, degree=6, orders=0)
+    result = fc.closeness(graph, "certified", rtol=0.1)
+    truth = 500 / oracle.distances(oracle.forest_matrix(adjacency)).sum(axis=1)
+    least, most = result.closeness_bounds
+    assert (least <= truth).all() and (truth <= most).all()
+    assert least == pytest.approx(500 / (500 * result.upper + result.upper.sum() - 2))
+    assert most == pytest.approx(500 / (500 * result.lower + result.lower.sum() - 2))
+
+
+@pytest.mark.parametrize("narrowed", [False, True])
+def test_the_miss_rate_is_at_most_delta_unless_the_intervals_are_narrowed(monkeypatch, narrowed):
+    def halved(blocks, vertices, delta):
+        probes, low, high = intervals.factors(blocks, vertices, delta)
+        return intervals.Factors(probes, (low / probes) ** 0.5, (high / probes) ** 0.5)
+
+    if narrowed:
+        monkeypatch.setattr(attempt, "factors", halved)
+    graph, adjacency = oracle.from_networkx(nx.random_regular_graph(6, 400, seed=1))
+    truth, delta = oracle.diagonal(adjacency), 0.3
+    runs = (fc.closeness(graph, "certified", rtol=0.1, delta=delta, seed=s) for s in range(40))
+    rate = np.mean([misses(result, truth).any() for result in runs])
+    assert (rate > delta) == narrowed
+
+
+def test_delta_is_shared_among_every_interval_that_could_be_used():
+    probes, low, high = intervals.factors(4, 1000, 0.01)
+    error = 0.02 * probes**0.5
+    above = stats.chi2.sf((low**-0.5 - error) ** 2, probes)
+    below = stats.chi2.cdf((high**-0.5 + error) ** 2, probes)
+    assert probes == 64
+    assert [above, below] == pytest.approx([0.01 / (2 * 1000 * 14 * 7)] * 2, rel=1e-6)
+
+
+def test_the_normals_are_normal_and_independent():
+    drawn = aligned_zeros((200, 256), np.float32).reshape(200, -1)
+    fill = numba.njit(lambda key, batch, row: fill_normals(key, batch, row))
+    for batch, row in enumerate(drawn):
+        fill(np.uint64(12345), batch, row)
+    values = drawn.ravel().astype(float)
+    assert stats.kstest(values, "norm").pvalue > 1e-3
+    assert stats.kurtosis(values) == pytest.approx(0, abs=0.02)
+    for lag in (1, 16, 2048, 4096):
+        for series in (values, values**2 - 1):
+            assert abs(np.corrcoef(series[lag:], series[:-lag])[0, 1]) < 0.005
+
+
+def test_the_probes_have_the_covariance_of_omega():
+    graph, adjacency = oracle.random_sample(3, n=12, degree=8, orders=1)
+    assert not graph.components().any()
+    system = Matrix(System(graph, 2.0), 1)
+    probes = Probes(Solver(system, np.float32), 1, 600)
+    for block in range(600):
+        probes.draw(block, 1 + block, np.zeros(1, np.uint8))
+    drawn = np.hstack(probes.values[1:])[system.position]
+    truth = system.scale * (oracle.forest_matrix(adjacency, 2) - 1 / 12)
+    spectrum, basis = np.linalg.eigh(truth)
+    whitened = (basis[:, 1:] / np.sqrt(spectrum[1:])).T @ drawn
+    assert np.cov(whitened) == pytest.approx(np.eye(11), abs=0.05)
+    assert stats.kstest((whitened**2).sum(axis=0), "chi2", (11,)).pvalue > 1e-3
+
+
+def test_each_block_of_probes_is_solved_as_well_as_the_intervals_assume():
+    graph, adjacency = oracle.from_networkx(nx.grid_2d_graph(30, 30))
+    system = Matrix(System(graph, 1000.0), 1)
+    solver = Solver(system, np.float32)
+    matrix = np.eye(900) + 1000 * oracle.laplacian(adjacency)
+    matrix = matrix[np.ix_(system.order, system.order)] / system.scale
+    probes = Probes(solver, 1, 1)
+    for number in range(8):
+        probes.draw(number, 1, np.zeros(1, np.uint8))
+        with solver.block() as block:
+            given = block.b.astype(float)
+        errors = probes.values[1] - np.linalg.solve(matrix, given - given.mean(axis=0))
+        assert np.linalg.eigvalsh(errors.T @ matrix @ errors)[-1] <= 16 * 0.02**2
+
+
+def test_no_block_of_probes_shares_its_random_numbers(monkeypatch):
+    """The local solutions rest on the smooth vectors, and must owe nothing to the probes."""
+    drawn, draw = [], probes_module._draw_gaussian
+
+    def spy(rows, key, buffer, out):
+        draw(rows, key, buffer, out)
+        drawn.append(out.ravel().copy())
+
+    monkeypatch.setattr(probes_module, "_draw_gaussian", spy)
+    result = fc.closeness(oracle.random_sample(1, n=600, degree=6, orders=0).graph, "certified")
+    assert len(drawn) == 1 + result.samples // 16
+    assert np.abs(np.corrcoef(drawn) - np.eye(len(drawn))).max() < 0.1
+
+
+def test_the_value_is_near_enough_to_both_ends_even_from_poor_bounds(monkeypatch):
+    monkeypatch.setattr(attempt, "rest_bounds", lambda system, _: 0 * system.pulls)
+    graph = oracle.random_sample(1, n=1500, degree=6, orders=0).graph
+    result = fc.closeness(graph, "certified", rtol=0.02)
+    assert (result.accuracy.rtol, result.accuracy.note) == (0.02, "")
+    assert ((result.lower <= result.diagonal) & (result.diagonal <= result.upper)).all()
+    assert (result.diagonal <= 1.02 * result.lower).all()
+    assert (result.diagonal >= 0.98 * result.upper).all()
+
+
+def test_a_value_follows_its_interval_when_a_solve_narrows_that(monkeypatch):
+    monkeypatch.setattr(attempt, "rest_bounds", lambda system, _: 0 * system.pulls)
+    monkeypatch.setattr(attempt.Attempt, "_is_proven", lambda _, found, rows: found.lower[rows] < 0)
+    result = fc.closeness(oracle.random_sample(1, n=300, degree=6, orders=0).graph, "certified")
+    assert ((result.lower <= result.diagonal) & (result.diagonal <= result.upper)).all()
+
+
+def test_a_second_attempt_in_double_precision_has_its_own_share_of_delta(monkeypatch):
+    spent = []
+
+    def stalling(solver, parameters, delta):
+        spent.append(delta)
+        if solver.dtype == np.float32:
+            raise StalledError
+        return attempt.Attempt(solver, parameters, delta)
+
+    monkeypatch.setattr(proof, "Attempt", stalling)
+    result = fc.closeness(nx.path_graph(50), "certified", delta=0.01)
+    assert result.details["precision"] == "float64" and len(spent) == 2
+    assert sum(spent) <= result.accuracy.delta == 0.01
+
+
+def test_threads_change_no_bit():
+    graph = power_law(20_000, 80_000, seed=1)
+    one, three = (fc.closeness(graph, "certified", threads=t) for t in (1, 3))
+    for name in ("diagonal", "lower", "upper"):
+        assert np.array_equal(getattr(one, name), getattr(three, name))
+
+
+def test_probes_come_in_batches_when_memory_is_short(monkeypatch):
+    monkeypatch.setattr(attempt.Attempt, "_room_for_blocks", lambda _: 2)
+    monkeypatch.setattr(attempt.Attempt, "_pilot", lambda _: (6, 0.0))
+    graph, adjacency = oracle.random_sample(1, n=1500, degree=6, orders=0)
+    result = fc.closeness(graph, "certified")
+    assert result.samples == 96 and result.details["solved_vertices"] < 200
+    assert not misses(result, oracle.diagonal(adjacency)).any()
+
+
+def test_it_refuses_before_it_runs_out_of_memory(monkeypatch):
+    graph = power_law(50_000, 200_000, seed=1)
+    monkeypatch.setattr(fc.runtime.memory, "available_bytes", lambda: 50_000_000)
+    with pytest.raises(fc.TooLargeError, match="certified needs about"):
+        fc.closeness(graph, "certified")
