@@ -58,6 +58,7 @@ def all_tables(data: Dataset) -> list[Table]:
             *reproduced.all_tables(runs, part.accuracy()),
             comparison.by_graph(runs),
             beyond.beyond_the_paper(runs),
+            beyond.certified_on_ranks(runs),
         ]
 
     runs = data.runs()

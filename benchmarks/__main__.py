@@ -18,6 +18,7 @@ from . import (
     groups,
     rankings,
     readers,
+    regimes,
     scale,
     speed,
 )
@@ -32,6 +33,7 @@ BENCHMARKS: dict[str, Callable[[], Findings]] = {
     "exact": exact.beside_selinv,
     "exact-threads": exact.on_two_threads,
     "default": certified.default,
+    "regimes": regimes.regimes,
     "certified": certified.beside_sampling,
     "certified-threads": certified.on_two_threads,
     "intervals": accuracy.intervals,

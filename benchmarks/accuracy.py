@@ -14,12 +14,11 @@ from forest_closeness.runtime.jit import Array
 
 from .findings import FEW, Findings
 from .graphs import EVERY, FIVE, available, load, truth
+from .regimes import misses
 from .timing import Run, measure
 
 _ALPHAS = (0.1, 1.0, 10.0, 1000.0)
 _TOP = 100
-# Of the ground truth.
-_ROUNDING = 1e-12
 
 
 def _cases(findings: Findings) -> Iterator[tuple[str, fc.Graph, float, Array]]:
@@ -55,13 +54,10 @@ def intervals() -> Findings:
         for name, graph, alpha, _ in cases
     }
     for (name, _, alpha, true), runs in zip(cases, findings.run(tasks).values(), strict=True):
-        misses = sum(
-            int(((r.lower > true * (1 + _ROUNDING)) | (r.upper < true * (1 - _ROUNDING))).sum())
-            for r in runs.answers
-        )
+        missed = sum(misses(true, result) for result in runs.answers)
         qualities = [errors(true, result.diagonal) for result in runs.answers]
         row = {"graph": name, "alpha": alpha, "used": runs.answers[0].method, "seconds": runs.time}
-        row |= {"misses": misses, "KT": median(each["kendall_tau"] for each in qualities)}
+        row |= {"misses": missed, "KT": median(each["kendall_tau"] for each in qualities)}
         row["max relative error"] = median(each["max_relative_error"] for each in qualities)
         findings.rows.append(row)
     findings.state("Intervals that miss", sum(findings.column("misses")))

@@ -6,6 +6,7 @@ from forest_closeness.runtime.cores import thread_count
 
 from .findings import FEW, Findings
 from .graphs import EVERY, SIX, available, load, truth
+from .speed import on_two_cores
 from .timing import measure, method
 
 _SEVEN = (*SIX, "com-dblp")
@@ -88,12 +89,4 @@ def choice() -> Findings:
 
 
 def on_two_threads() -> Findings:
-    findings = Findings("certified on two threads", "Within 1%.")
-    findings.compare_threads(
-        {
-            name: {n: method("certified", load(name), threads=n) for n in (1, 2)}
-            for name in available(_SEVEN, findings)
-        }
-    )
-    findings.state_mean("Speedup", "speedup")
-    return findings
+    return on_two_cores("certified", _SEVEN, None, "Within 1%.")

@@ -56,7 +56,7 @@ def fit(counted: list[list[float]], seconds: list[float]) -> dict[str, float]:
 
 
 def _piloted(system: System) -> tuple[Proof, float]:
-    return (proof := Proof(system, _ASKED)), proof.pilot()
+    return (proof := Proof(system, _ASKED)), proof.pilot()[0]
 
 
 def _works(graph: Graph) -> Iterator[tuple[str, Work]]:

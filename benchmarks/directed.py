@@ -3,11 +3,13 @@
 import numpy as np
 
 import forest_closeness as fc
+from analysis import times
 from experiments.tasks.measure import timed, warm_up_graph
 from instances.generators import power_law
 
 from .findings import FEW, Findings
 from .graphs import available, load
+from .regimes import predicted_seconds
 from .timing import Run, in_new_process, measure
 
 _GENERATED = "generated power law"
@@ -26,12 +28,12 @@ def _graph(name: str) -> fc.Graph:
     return _generated() if name == _GENERATED else load(name)
 
 
-def _default(name: str, seed: int) -> Run:
-    graph = _graph(name)
+def _default(name: str, directed: bool, seed: int) -> Run:
+    graph = fc.as_graph(_graph(name), directed=directed)
     measure("auto", small := warm_up_graph(graph))
     fc.closeness(small, "ust-vr")
     result, seconds, peak = timed(lambda: fc.closeness(graph, seed=seed, threads=1))
-    return (graph.m, result.method, result.accuracy), seconds, peak
+    return (graph.m, result.method, result.accuracy, predicted_seconds(result)), seconds, peak
 
 
 def _forest(name: str, directed: bool, seed: int) -> Run:
@@ -45,22 +47,26 @@ def directed() -> Findings:
     findings = Findings(
         "Directed graphs",
         "One thread. ust runs at epsilon 0.4, on the graph with and without directions, with "
-        "its preprocessing. auto's time includes the column sums.",
+        "its preprocessing. auto's time includes the column sums, and the ratio sets it against "
+        "auto's with the directions folded away.",
         rounds=FEW,
     )
     tasks = {
         name: {
-            "auto": in_new_process(_default, name),
+            "auto": in_new_process(_default, name, True),
+            "folded": in_new_process(_default, name, False),
             "directed": in_new_process(_forest, name, True),
             "undirected": in_new_process(_forest, name, False),
         }
-        for name in [*available(["p2p-Gnutella31"], findings), _GENERATED]
+        for name in [*available(["p2p-Gnutella31", "soc-Slashdot0902"], findings), _GENERATED]
     }
     for name, runs in findings.run_on_each(tasks).items():
-        default = runs.pop("auto")
-        arcs, used, accuracy = default.answers[0]
+        default, folded = runs.pop("auto"), runs.pop("folded")
+        arcs, used, accuracy, predicted = default.answers[0]
         row: dict[str, object] = {"graph": name, "arcs": f"{arcs:,}"}
         row |= {f"{kind} ms a forest": own.time.scaled(1e3) for kind, own in runs.items()}
         row |= {"auto used": used, "kind": accuracy.kind, "rtol": accuracy.rtol}
-        findings.rows.append(row | {"auto s": default.time, "peak GB": default.peak_bytes / 1e9})
+        row |= {"auto s": default.time, "predicted s": predicted, "undirected auto s": folded.time}
+        row["ratio"] = times.ratio(default.time, folded.time)
+        findings.rows.append(row | {"peak GB": default.peak_bytes / 1e9})
     return findings

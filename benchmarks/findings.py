@@ -19,6 +19,7 @@ FEW = 3
 _FORMATS = {
     **COUNTS,
     **dict.fromkeys(["trees", "forests", "solved", "ties", "places", "misses"], decimals(0)),
+    **dict.fromkeys(["misplaced", "truncated misplaced"], decimals(0)),
     **dict.fromkeys(["alpha", "rtol"], as_printed),
     "KT": decimals(4),
 }

@@ -1,4 +1,7 @@
-"""One rank of the MPI benchmark: python -m benchmarks.mpi_rank GRAPH EPSILON SEED."""
+"""One rank of the MPI benchmark: python -m benchmarks.mpi_rank METHOD GRAPH EPSILON SEED.
+
+An epsilon of 0 stands for none.
+"""
 
 import sys
 
@@ -10,8 +13,10 @@ from .timing import measure
 if __name__ == "__main__":
     comm = mpi.world()
     with mpi.abort_on_error(comm):
-        name, epsilon, seed = sys.argv[1:]
-        _, own, _ = measure("ust", load(name), int(seed), epsilon=float(epsilon), comm=comm)
+        method, name, epsilon, seed = sys.argv[1:]
+        _, own, _ = measure(
+            method, load(name), int(seed), epsilon=float(epsilon) or None, comm=comm
+        )
         seconds = max(comm.allgather(own))
     if comm.rank == 0:
         print(seconds)

@@ -60,32 +60,35 @@ def julia_bridges() -> Findings:
     return findings
 
 
-def _on_two_ranks(name: str) -> Task:
-    command = [str(mpiexec()), "-n", "2", sys.executable, "-m", "benchmarks.mpi_rank", name]
+def _on_two_ranks(*words: object) -> Task:
+    command = [mpiexec(), "-n", 2, sys.executable, "-m", "benchmarks.mpi_rank", *words]
     return lambda seed: (
         None,
-        float(subprocess.check_output([*command, str(_PARALLEL), str(seed)], cwd=ROOT)),
+        float(subprocess.check_output(list(map(str, [*command, seed])), cwd=ROOT)),
         0,
     )
 
 
 def parallel() -> Findings:
+    return on_two_cores("ust", _FOUR, _PARALLEL, f"Epsilon {_PARALLEL}.")
+
+
+def on_two_cores(name: str, graphs: tuple[str, ...], epsilon: float | None, asked: str) -> Findings:
     if available_cores() < 2 or not mpiexec():
         raise UnavailableError("it needs two cores and mpiexec")
     findings = Findings(
-        "ust on two cores",
-        f"Epsilon {_PARALLEL}. Starting MPI and loading the graph are not timed.",
+        f"{name} on two cores", f"{asked} Starting MPI and loading the graph are not timed."
     )
     tasks = {
-        name: {
-            "one core": method("ust", load(name), epsilon=_PARALLEL),
-            "two threads": method("ust", load(name), epsilon=_PARALLEL, threads=2),
-            "two ranks": _on_two_ranks(name),
+        graph: {
+            "one core": method(name, load(graph), epsilon=epsilon),
+            "two threads": method(name, load(graph), epsilon=epsilon, threads=2),
+            "two ranks": _on_two_ranks(name, graph, epsilon or 0),
         }
-        for name in available(_FOUR, findings)
+        for graph in available(graphs, findings)
     }
-    for name, runs in findings.run_on_each(tasks).items():
-        row: dict[str, object] = {"graph": name} | {f"{k} s": own.time for k, own in runs.items()}
+    for graph, runs in findings.run_on_each(tasks).items():
+        row: dict[str, object] = {"graph": graph} | {f"{k} s": own.time for k, own in runs.items()}
         for kind in ("threads", "ranks"):
             row[f"{kind} speedup"] = runs[f"two {kind}"].speedup_over(runs["one core"])
         findings.rows.append(row)

@@ -10,6 +10,8 @@ import pytest
 
 import forest_closeness as fc
 from competitors.programs import julia
+from forest_closeness.certification import balanced, forms
+from forest_closeness.elimination import reduction
 from forest_closeness.planning import requests
 
 ROOT = Path(__file__).parents[1]
@@ -95,6 +97,16 @@ def not_small(monkeypatch):
 def no_exact(monkeypatch, not_small):
     """Makes a small graph take the path of one that is too large for exact."""
     monkeypatch.setattr(fc.runtime.rates, "ANALYSED_VERTEX", 1e100)
+
+
+@pytest.fixture
+def unreduced(monkeypatch):
+    """Leaves every vertex of a small graph to the probes, where they would all be eliminated, or
+    solved for as leaders."""
+    monkeypatch.setattr(reduction, "_HARMLESS_SIZE", 0)
+    monkeypatch.setattr(reduction, "_MOST_MASS", 0)
+    for kind in (forms.Forms, balanced.BalancedForms):
+        monkeypatch.setattr(kind, "leaders", 1)
 
 
 @pytest.fixture(params=["dense", "factored", "iterative"])

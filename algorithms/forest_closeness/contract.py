@@ -277,7 +277,9 @@ class Registered:
         if self.obstacle and (reason := self.obstacle()):
             raise UnavailableError(reason)
         if parameters.comm is not None and not self.distributed:
-            raise InputError(f"{self.name} does not run under MPI; use ust or ust-vr")
+            raise InputError(
+                f"{self.name} does not run under MPI; use auto, certified, ust or ust-vr"
+            )
         parameters.check_scale(graph)
 
 
@@ -289,7 +291,7 @@ class Method(Registered):
             own = "; a variant that does says so with directed=True, or `directed: true`"
             shipped = self.function.__module__.startswith(("forest_closeness.", "competitors."))
             check_undirected(
-                graph, self.name, "use auto, exact, ust or ust-vr" + own * (not shipped)
+                graph, self.name, "use auto, exact, certified, ust or ust-vr" + own * (not shipped)
             )
         self._check_start(graph, parameters)
         answer = self.function(graph, parameters, **options)

@@ -10,6 +10,9 @@ WARNING = "warning: "
 class ForestClosenessError(Exception):
     """Base class. The command prints these as one line and exits with status 2."""
 
+    # Whether all MPI ranks have raised it.
+    everywhere = False
+
 
 class InputError(ForestClosenessError, ValueError):
     """A graph, file or parameter is not valid."""

@@ -8,7 +8,7 @@ from .. import labels, metrics
 from ..notation import as_printed, decimals, significant
 from .rendering import COUNTS, Gap, Table
 
-NAMES = ("beyond-the-paper", "instances", "runs")
+NAMES = ("beyond-the-paper", "certified-ranks", "instances", "runs")
 _FORMATS = {"eps": as_printed, "tol": as_printed, "KT": decimals(4), "MB": decimals(0), **COUNTS}
 
 
@@ -33,6 +33,20 @@ def beyond_the_paper(runs: pd.DataFrame) -> Table:
     )
     notes = labels.whole_processes(newer)
     return Table("beyond-the-paper", "Methods beyond the paper", caption, rows, _FORMATS, notes)
+
+
+def certified_on_ranks(runs: pd.DataFrame) -> Table:
+    paired, rows = metrics.parallel_speedups(runs, "ranks", "certified"), []
+    for graph in metrics.graphs_of(paired):
+        for _, run in paired[paired["graph"] == graph].groupby(["threads", "ranks"]):
+            row = labels.graph_columns(graph, runs) | run[["ranks", "threads"]].iloc[0].to_dict()
+            row |= {
+                "seconds": labels.measured(run, "time"),
+                "speedup": labels.measured(run, "ratio"),
+            }
+            rows.append(row | {"accuracy": run["accuracy"].iloc[0]} | labels.age(run))
+    title, caption = "certified on MPI ranks", "The speedup is over one rank with as many threads."
+    return Table("certified-ranks", title, caption, rows, _FORMATS)
 
 
 def instances(runs: pd.DataFrame, missing: dict[str, str]) -> Table:

@@ -6,6 +6,7 @@ variants:
 
 matrix:
   include:
-    - {experiments: [auto], axes: []}
+    - {experiments: [auto, certified], axes: []}
+    - {experiments: [certified], axes: [ranks]}
     - {experiments: [ust], axes: [eps]}
     - {experiments: [ust], axes: [eps, ranks]}

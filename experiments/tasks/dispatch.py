@@ -72,7 +72,9 @@ def validate(job: Job) -> None:
         raise InputError(f"{job.experiment} needs a group size, such as K=200")
     shares = job.experiment not in _TASKS and find(job.experiment).distributed
     if job.settings["ranks"] > 1 and not shares:
-        raise InputError(f"{job.experiment} does not run under MPI; use ust or ust-vr")
+        raise InputError(
+            f"{job.experiment} does not run under MPI; use auto, certified, ust or ust-vr"
+        )
 
 
 def mpiexec() -> str | None:

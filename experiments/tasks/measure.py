@@ -55,13 +55,14 @@ def timed(work: Callable[[], _T], threads: int = 1, comm: Any = None) -> tuple[_
 
 def warm_up_graph(like: Graph) -> Graph:
     """A small graph that reaches the same compiled code, dense core included."""
-    graph = power_law(300, 6000, seed=0)
-    tails, heads, _ = graph.edges()
+    tails, heads, _ = power_law(300, 6000, seed=0).edges()
+    # One leaf, for a proof to eliminate.
+    tails, heads = np.r_[tails, 0], np.r_[heads, 300]
     if like.directed:
         turned = (tails + heads) % 2 == 0
         tails, heads = np.where(turned, heads, tails), np.where(turned, tails, heads)
-    weights = np.linspace(1, 2, graph.m) if like.weighted else None
-    return Graph.from_edges(tails, heads, weights, n=graph.n, directed=like.directed)
+    weights = np.linspace(1, 2, len(tails)) if like.weighted else None
+    return Graph.from_edges(tails, heads, weights, directed=like.directed)
 
 
 def prepare(method: Registered, graph: Graph) -> None:
@@ -78,7 +79,7 @@ def measure_method(
     # On a small graph, these would warm up only the path that they take there.
     for delegate in ("exact", "ust-vr") if method.name == "auto" else ():
         get_method(delegate)(small, brief)
-    if method.name in ("auto", "certified") and not graph.directed:
+    if method.name in ("auto", "certified"):
         # Single precision, and double.
         for epsilon in (0.5, 1e-6):
             get_method("certified")(small, replace(brief, epsilon=epsilon, alpha=1.0))

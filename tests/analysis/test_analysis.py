@@ -38,6 +38,12 @@ def test_the_best_run_has_the_highest_tau_to_two_decimals_and_is_then_the_fastes
     assert metrics.best_run(metrics.by_setting(runs))["seconds"] == 5
 
 
+def test_certified_on_ranks_is_set_against_one_rank():
+    rows = (row("certified", "douban", s, ranks=r, accuracy="1%") for r, s in [(1, 12), (4, 4)])
+    (found,) = beyond.certified_on_ranks(data(*rows).runs()).rows
+    assert (found["ranks"], found["seconds"].value, found["speedup"].value) == (4, 4, 3)
+
+
 def test_time_at_equal_error_is_interpolated_but_never_extrapolated():
     rows = repeated("ust", "douban", [25, 100, 400], eps=0.05, error=0.1)
     rows += repeated("ust", "douban", [0.25, 1, 16], eps=0.5, error=1)

@@ -12,7 +12,18 @@ import pytest
 
 import oracle
 from analysis.times import Median
-from benchmarks import certified, costs, electrical, exact, findings, groups, scale, speed, timing
+from benchmarks import (
+    certified,
+    costs,
+    electrical,
+    exact,
+    findings,
+    groups,
+    regimes,
+    scale,
+    speed,
+    timing,
+)
 from benchmarks.findings import Findings
 from benchmarks.timing import Stopped
 from experiments.tasks.measure import Measurement, timed
@@ -38,7 +49,7 @@ def pretend(monkeypatch):
             facts = {
                 "method": "certified",
                 "accuracy": {"kind": "guaranteed", "rtol": 0.01},
-                "samples": forest_count(graph, parameters.get("epsilon", 0.1)),
+                "samples": forest_count(graph, parameters.get("epsilon") or 0.1),
                 "details": {"ordering": "minimum degree"},
             }
             wrong = method in ("networkit", "truncated") and seed > 1
@@ -80,7 +91,6 @@ def test_certified_is_set_beside_each_alternative(pretend):
     pretend(certified, lambda method, _, threads=1, epsilon=None: times[method] / threads**2)
     assert values(certified.beside_sampling(), "speedup") == [10, 10]
     assert values(certified.choice(), "ratio") == [2, 2]
-    assert values(certified.on_two_threads(), "speedup") == [4, 4]
 
 
 def test_the_cost_models_rates_are_found_again_from_the_times_that_they_give():
@@ -91,6 +101,31 @@ def test_the_cost_models_rates_are_found_again_from_the_times_that_they_give():
     counted = [costs.units(model(*each)) for each in sizes]
     fitted = costs.fit(counted, [a * 5e-11 + b * 3e-6 for a, b in sizes])
     assert fitted == pytest.approx({"FLOP": 5e-11, "PANEL": 3e-6}, rel=1e-9, abs=0)
+
+
+def test_a_method_on_two_cores(pretend, monkeypatch):
+    pretend(speed, lambda _method, _graph, epsilon, threads=1: 8 / threads**2)
+    monkeypatch.setattr(speed, "available_cores", lambda: 2)
+    monkeypatch.setattr(speed, "_on_two_ranks", lambda *_: lambda _: (None, 5.0, 0))
+    found = certified.on_two_threads()
+    assert (values(found, "threads speedup"), values(found, "ranks speedup")) == (
+        [4, 4],
+        [1.6, 1.6],
+    )
+
+
+def test_a_regimes_errors_misses_and_prediction():
+    plan = {
+        "method": "b",
+        "candidates": [{"method": m, "spent": 1, "seconds": s} for m, s in [("a", 9), ("b", 2)]],
+    }
+    result = SimpleNamespace(
+        diagonal=WRONG, lower=WRONG - 0.1, upper=WRONG + 0.1, details={"plan": plan}
+    )
+    assert regimes.quality(TRUTH, [result]) == pytest.approx(
+        {"mean relative error": 1.75 / 4, "max relative error": 1.5, "misplaced": 2}
+    )
+    assert regimes.misses(TRUTH, result) == 2 and regimes.predicted_seconds(result) == 3
 
 
 def test_networkits_preprocessing_is_not_scaled(pretend):

@@ -8,7 +8,7 @@ from scipy import stats
 
 import forest_closeness as fc
 import oracle
-from forest_closeness.certification import attempt, intervals, proof
+from forest_closeness.certification import attempt, forms, intervals, proof, refinement
 from forest_closeness.certification import probes as probes_module
 from forest_closeness.certification.normals import fill_normals
 from forest_closeness.certification.probes import Probes
@@ -53,15 +53,38 @@ def test_the_closeness_bounds_include_the_traces_error():
     assert most == pytest.approx(500 / (500 * result.lower + result.lower.sum() - 2))
 
 
+@pytest.mark.parametrize("seed", range(32))
+def test_directed_intervals_hold_and_are_as_narrow_as_asked(seed):
+    graph, adjacency = oracle.random_arcs(seed, n=None if seed % 3 == 0 else 400)
+    alpha, asked = [0.1, 1, 10, 1000][seed // 8], [{}, {"epsilon": 1e-3}, {"rtol": 0.1}][seed % 3]
+    result = fc.closeness(graph, "certified", alpha=alpha, delta=1e-6, seed=seed, **asked)
+    truth = oracle.diagonal(adjacency, alpha)
+    assert result.method == "certified" and not result.accuracy.note
+    assert not misses(result, truth).any()
+    assert np.abs(result.diagonal - truth).max() <= asked.get("epsilon", 1)
+    assert np.abs(result.diagonal / truth - 1).max() <= asked.get("rtol", 1 if asked else 0.01)
+
+
+def nearly_symmetric(adjacency):
+    """There the directed bound is tightest."""
+    adjacency = adjacency * np.random.default_rng(0).uniform(0.8, 1.2, adjacency.shape)
+    arcs = np.nonzero(adjacency)
+    return fc.Graph.from_edges(*arcs, adjacency[arcs], directed=True), adjacency
+
+
+@pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("narrowed", [False, True])
-def test_the_miss_rate_is_at_most_delta_unless_the_intervals_are_narrowed(monkeypatch, narrowed):
+def test_the_miss_rate_is_at_most_delta_unless_the_intervals_are_narrowed(
+    monkeypatch, narrowed, directed
+):
     def halved(blocks, vertices, delta):
         probes, low, high = intervals.factors(blocks, vertices, delta)
         return intervals.Factors(probes, (low / probes) ** 0.5, (high / probes) ** 0.5)
 
     if narrowed:
         monkeypatch.setattr(attempt, "factors", halved)
-    graph, adjacency = oracle.from_networkx(nx.random_regular_graph(6, 400, seed=1))
+    graph, adjacency = oracle.from_networkx(nx.random_regular_graph(10, 400, seed=1))
+    graph, adjacency = nearly_symmetric(adjacency) if directed else (graph, adjacency)
     truth, delta = oracle.diagonal(adjacency), 0.3
     runs = (fc.closeness(graph, "certified", rtol=0.1, delta=delta, seed=s) for s in range(40))
     rate = np.mean([misses(result, truth).any() for result in runs])
@@ -97,7 +120,7 @@ def test_the_probes_have_the_covariance_of_omega():
     probes = Probes(Solver(system, np.float32), 1, 600)
     for block in range(600):
         probes.draw(block, 1 + block, np.zeros(1, np.uint8))
-    drawn = np.hstack(probes.values[1:])[system.position]
+    drawn = np.hstack(probes.values[1:, 0])[system.position]
     truth = system.scale * (oracle.forest_matrix(adjacency, 2) - 1 / 12)
     spectrum, basis = np.linalg.eigh(truth)
     whitened = (basis[:, 1:] / np.sqrt(spectrum[1:])).T @ drawn
@@ -116,7 +139,7 @@ def test_each_block_of_probes_is_solved_as_well_as_the_intervals_assume():
         probes.draw(number, 1, np.zeros(1, np.uint8))
         with solver.block() as block:
             given = block.b.astype(float)
-        errors = probes.values[1] - np.linalg.solve(matrix, given - given.mean(axis=0))
+        errors = probes.values[1, 0] - np.linalg.solve(matrix, given - given.mean(axis=0))
         assert np.linalg.eigvalsh(errors.T @ matrix @ errors)[-1] <= 16 * 0.02**2
 
 
@@ -135,7 +158,7 @@ def test_no_block_of_probes_shares_its_random_numbers(monkeypatch):
 
 
 def test_the_value_is_near_enough_to_both_ends_even_from_poor_bounds(monkeypatch):
-    monkeypatch.setattr(attempt, "rest_bounds", lambda system, _: 0 * system.pulls)
+    monkeypatch.setattr(forms, "rest_bounds", lambda system, _: 0 * system.pulls)
     graph = oracle.random_sample(1, n=1500, degree=6, orders=0).graph
     result = fc.closeness(graph, "certified", rtol=0.02)
     assert (result.accuracy.rtol, result.accuracy.note) == (0.02, "")
@@ -145,20 +168,20 @@ def test_the_value_is_near_enough_to_both_ends_even_from_poor_bounds(monkeypatch
 
 
 def test_a_value_follows_its_interval_when_a_solve_narrows_that(monkeypatch):
-    monkeypatch.setattr(attempt, "rest_bounds", lambda system, _: 0 * system.pulls)
-    monkeypatch.setattr(attempt.Attempt, "_is_proven", lambda _, found, rows: found.lower[rows] < 0)
+    monkeypatch.setattr(forms, "rest_bounds", lambda system, _: 0 * system.pulls)
+    monkeypatch.setattr(attempt.Attempt, "_is_proven", lambda _, found: found.upper == 0)
     result = fc.closeness(oracle.random_sample(1, n=300, degree=6, orders=0).graph, "certified")
     assert ((result.lower <= result.diagonal) & (result.diagonal <= result.upper)).all()
 
 
-def test_a_second_attempt_in_double_precision_has_its_own_share_of_delta(monkeypatch):
+def test_a_second_attempt_in_double_precision_has_its_own_share_of_delta(monkeypatch, unreduced):
     spent = []
 
-    def stalling(solver, parameters, delta):
+    def stalling(given, solver, parameters, delta):
         spent.append(delta)
         if solver.dtype == np.float32:
             raise StalledError
-        return attempt.Attempt(solver, parameters, delta)
+        return attempt.Attempt(given, solver, parameters, delta)
 
     monkeypatch.setattr(proof, "Attempt", stalling)
     result = fc.closeness(nx.path_graph(50), "certified", delta=0.01)
@@ -166,19 +189,45 @@ def test_a_second_attempt_in_double_precision_has_its_own_share_of_delta(monkeyp
     assert sum(spent) <= result.accuracy.delta == 0.01
 
 
-def test_threads_change_no_bit():
-    graph = power_law(20_000, 80_000, seed=1)
+@pytest.mark.parametrize("seed", range(4))
+def test_the_values_are_better_than_those_of_truncated_and_the_leaders_are_in_order(seed):
+    graph, adjacency = oracle.from_networkx(nx.powerlaw_cluster_graph(1500, 6, 0.8, seed=seed))
+    alpha = [1, 30][seed % 2]
+    truth = oracle.diagonal(adjacency, alpha)
+    ours, theirs = (fc.closeness(graph, m, alpha=alpha) for m in ("certified", "truncated"))
+    errors = [np.abs(result.diagonal / truth - 1) for result in (ours, theirs)]
+    assert errors[0].mean() < errors[1].mean() and errors[0].max() <= errors[1].max() * (1 + 1e-6)
+    assert errors[0][np.argsort(truth)[:100]].max() < 2e-4
+
+
+def test_a_value_leaves_its_floor_only_for_an_estimate_that_is_clearly_higher():
+    scale, figures = intervals.Factors(50, 0.001, 0.1), np.zeros((4, 8))
+    figures[:, refinement.BASE], figures[:, refinement.SQUARES] = 9, 50
+    # The estimate is 10, with a standard deviation of 0.2.
+    floors = np.array([10.1, 9.6, 9.25, 8.9])
+    found = intervals.intervals(figures, floors, scale, probes_module.Rounding(0, 0, 0, 0, 0))
+    assert found.values == pytest.approx([10.1, 9.6, 9.75, 10])
+    assert found.lower == pytest.approx(9.05) and found.upper == pytest.approx(14)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_threads_change_no_bit(directed):
+    tails, heads, _ = power_law(20_000, 80_000, seed=1).edges()
+    graph = fc.Graph.from_edges(
+        np.r_[tails, heads[::2]], np.r_[heads, tails[::2]], directed=directed
+    )
     one, three = (fc.closeness(graph, "certified", threads=t) for t in (1, 3))
     for name in ("diagonal", "lower", "upper"):
         assert np.array_equal(getattr(one, name), getattr(three, name))
 
 
-def test_probes_come_in_batches_when_memory_is_short(monkeypatch):
+@pytest.mark.parametrize("sample", [oracle.random_sample, oracle.random_arcs])
+def test_probes_come_in_batches_when_memory_is_short(monkeypatch, sample):
     monkeypatch.setattr(attempt.Attempt, "_room_for_blocks", lambda _: 2)
-    monkeypatch.setattr(attempt.Attempt, "_pilot", lambda _: (6, 0.0))
-    graph, adjacency = oracle.random_sample(1, n=1500, degree=6, orders=0)
+    monkeypatch.setattr(attempt.Refiner, "pilot", lambda *_: {6: 0.0})
+    graph, adjacency = sample(1, n=1500, degree=6)
     result = fc.closeness(graph, "certified")
-    assert result.samples == 96 and result.details["solved_vertices"] < 200
+    assert result.samples == 96 and result.details["solved_vertices"] < 300
     assert not misses(result, oracle.diagonal(adjacency)).any()
 
 

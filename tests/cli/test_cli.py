@@ -152,7 +152,17 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c(larger):
     assert (process.returncode, out) == (130, b"") and b"Traceback" not in err
 
 
-@pytest.mark.parametrize("method", ["ust", "ust-vr", "ust-vr --directed"])
+@pytest.mark.parametrize(
+    "method",
+    [
+        "ust",
+        "ust-vr",
+        "ust-vr --directed",
+        "certified --bounds",
+        "certified --directed",
+        "auto --top 3",
+    ],
+)
 def test_two_ranks_give_the_bits_of_one(run, larger, method):
     arguments = ["rank", str(larger), "--method", *method.split(), "--seed", "7", "--threads", "2"]
     command = [mpiexec(), "-n", "2", COMMAND, *arguments, "--mpi"]

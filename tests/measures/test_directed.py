@@ -90,14 +90,27 @@ def test_threads_change_no_bit(method):
     assert np.array_equal(one.farness, three.farness)
 
 
-def test_auto_proves_as_much_as_its_time_limit_allows(no_exact, monkeypatch):
+def test_auto_proves_less_where_one_percent_would_take_far_longer(no_exact, monkeypatch):
     graph, adjacency = oracle.random_arcs(1, n=200, degree=3)
-    assert fc.closeness(graph, alpha=0.02).accuracy.rtol == 0.01
-    monkeypatch.setattr(requests, "TIME_LIMIT", 0.01)
+    assert fc.closeness(graph).method == "certified"
+    monkeypatch.setattr(requests, "TIME_LIMIT", 0.001)
+    monkeypatch.setattr(
+        requests.costs, "certified", lambda *_: requests.Candidate("certified", 600, 0)
+    )
     result = fc.closeness(graph, top=2)
-    assert result.method == "ust-vr" and "--rtol 0.01 would take" in str(result.accuracy)
+    assert result.method == "ust-vr" and "0.01 would take about 10 minutes" in str(result.accuracy)
     assert np.abs(result.diagonal - oracle.diagonal(adjacency)).max() <= result.accuracy.epsilon
-    assert not result.top.certified
+    assert result.top.certified
+    assert result.top.indices.tolist() == np.argsort(farness(adjacency))[:2].tolist()
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_certified_top_is_the_true_top(no_exact, seed):
+    graph, adjacency = oracle.random_arcs(seed, n=None if seed % 2 else 250)
+    k = [1, 5, 30][seed % 3]
+    result, true = fc.closeness(graph, top=k, rtol=0.2), farness(adjacency)
+    assert result.top.certified and result.details["top_plan"]["method"] == "solves"
+    assert true[result.top.indices] == pytest.approx(np.sort(true)[:k], rel=1e-9)
 
 
 def test_column_sums_that_the_iteration_cannot_find_are_exact(monkeypatch):
@@ -106,7 +119,7 @@ def test_column_sums_that_the_iteration_cannot_find_are_exact(monkeypatch):
     assert fc.closeness(graph, "ust-vr").farness == pytest.approx(farness(adjacency))
 
 
-@pytest.mark.parametrize("method", ["truncated", "certified", "cg"])
+@pytest.mark.parametrize("method", ["truncated", "cg"])
 def test_methods_that_do_not_hold_are_refused(method):
     with pytest.raises(fc.InputError, match=f"{method} does not hold.*ust-vr"):
         fc.closeness(ARCS, method, directed=True)

@@ -20,6 +20,15 @@ SEEDS = range(int(os.environ.get("LABEL_SEEDS", 30)))
 DIGITS = TIE = 1e-9
 
 
+@pytest.fixture(autouse=True)
+def reduced_in_turns(request, monkeypatch):
+    """A proof eliminates all of so small a graph, or nothing, or a part."""
+    turn = request.node.callspec.params["seed"] % 3
+    if turn:
+        request.getfixturevalue("unreduced")
+        monkeypatch.setattr(fc.elimination.reduction, "_MOST_MASS", [0, 0.25][turn - 1])
+
+
 @cache
 def case(seed, directed=False, connected=False):
     """In turns, the weights are equal, close, of two scales, or spread over the whole range."""
@@ -122,8 +131,18 @@ def test_the_default_of_a_large_graph(no_exact, asked, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("asked", [{}, {"epsilon": 1e-6}, {"rtol": 1e-15}], ids=str)
+def test_the_default_of_a_large_directed_graph(no_exact, asked, seed):
+    graph, _, alpha = case(seed, True)
+    result = fc.closeness(graph, alpha=alpha, delta=1e-9, top=1 + seed % graph.n, **asked)
+    assert result.top.certified
+    check_result(result, *truth(seed, True))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_default_that_gives_up_on_a_proof(no_exact, monkeypatch, seed):
     monkeypatch.setattr(fc.planning.requests, "TIME_LIMIT", 0)
+    monkeypatch.setattr(fc.planning.requests, "SLOWDOWN_LIMIT", 0)
     graph, _, alpha = case(seed)
     check_result(fc.closeness(graph, alpha=alpha, tol=0.3, top=1 + seed % 3), *truth(seed))
 

@@ -25,7 +25,7 @@ def path(n, weight):
 
 
 @pytest.fixture
-def stalling(monkeypatch):
+def stalling(monkeypatch, unreduced):
     def stall(*_):
         raise block.StalledError("stalled")
 
@@ -175,6 +175,7 @@ def test_a_proof_that_stalls_is_left_to_exact(no_exact, stalling, method):
 
 def test_a_top_that_stalls_is_left_to_exact(no_exact, stalling, monkeypatch):
     monkeypatch.setattr(requests, "TIME_LIMIT", 0)
+    monkeypatch.setattr(requests, "SLOWDOWN_LIMIT", 0)
     result = fc.closeness(nx.path_graph(9), top=1)
     assert (result.method, result.top.certified, result.top.vertices[0]) == ("exact", True, 4)
 

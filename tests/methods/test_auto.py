@@ -126,3 +126,14 @@ def test_the_top_loosens_no_bound_and_no_value(no_exact):
 
 def test_sampling_methods_do_not_claim_a_certified_top():
     assert not fc.closeness(oracle.random_sample(1).graph, "ust", top=3).top.certified
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_certified_top_of_electrical_closeness(no_exact, unreduced, seed):
+    graph, adjacency = oracle.from_networkx(
+        nx.connected_watts_strogatz_graph(300, 6, 0.3, seed=seed)
+    )
+    result = fc.electrical_closeness(graph, rtol=0.2, top=20)
+    truth = oracle.pseudoinverse(adjacency).diagonal()
+    assert result.method == "certified" and result.top.certified
+    assert result.top.indices.tolist() == np.argsort(truth)[:20].tolist()

@@ -55,9 +55,11 @@ HUGE = 1e18
         (500, {"a": 400}, {}, "a"),
         (500, {"a": 59}, {"weak": 1}, "a"),
         (59, {"a": 400}, {"weak": 1}, "exact"),
-        (61, {"a": 400}, {"slow": 100, "weak": 25, "weaker": 1}, "weak"),
-        (899, {"a": 1e5}, {"slow": 1e4, "last": 900}, "exact"),
-        (901, {"a": 1e5}, {"slow": 1e4, "last": 900}, "last"),
+        (61, {"a": 400}, {"weak": 1}, "weak"),
+        (500, {"a": 249}, {"slow": 100, "weak": 25, "weaker": 1}, "a"),
+        (500, {"a": 251}, {"slow": 100, "weak": 25, "weaker": 1}, "weak"),
+        (8999, {"a": 1e5}, {"slow": 1e4, "last": 900}, "exact"),
+        (9001, {"a": 1e5}, {"slow": 1e4, "last": 900}, "last"),
     ],
 )
 def test_the_quickest_that_fits_is_chosen(exact, rivals, fallbacks, chosen):
@@ -131,12 +133,12 @@ def test_the_plan_is_the_same_on_any_number_of_threads():
     graph = power_law(30_000, 150_000, 1)
     one, three = (fc.closeness(graph, top=3, threads=threads).details for threads in (1, 3))
     assert one["plan"] == three["plan"] and one["top_plan"] == three["top_plan"]
-    assert (one["plan"]["method"], one["top_plan"]["method"]) == ("certified", "cg")
+    assert (one["plan"]["method"], one["top_plan"]["method"]) == ("certified", "solves")
 
 
 def test_a_default_without_the_memory_for_a_proof_says_so(monkeypatch):
     graph = power_law(50_000, 200_000, seed=1)
-    monkeypatch.setattr(memory, "available_bytes", lambda: 30_000_000)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 18_000_000)
     result = fc.closeness(graph)
     assert result.method == "truncated" and "needs more memory" in str(result.accuracy)
     assert "certified needs about" in result.details["plan"]["candidates"][0]["obstacle"]

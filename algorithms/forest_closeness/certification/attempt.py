@@ -1,60 +1,40 @@
 """The stages of a proof in one precision: a first few probes and a pilot, the other probes, the
 local solutions, and full solves for the vertices that are left.
 
-All numbers are in the system's terms: scaled, and without each component's constant part.
+All numbers are in the terms of `Forms`.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from ..contract import Parameters
-from ..elimination.truncation import rest_bounds
 from ..rounding import Intervals
-from ..runtime import memory, rates
+from ..runtime import memory, mpi, rates
 from ..runtime.jit import Array
-from ..runtime.lanes import LANES, aligned_zeros
-from ..runtime.threads import share
+from ..runtime.lanes import LANES
 from ..solver.block import Solver
-from ..solver.entries import entry_bounds
-from . import refinement
-from .intervals import BLOCK_COUNTS, Factors, factors, intervals
-from .probes import Probes
-from .refinement import BOUND, DEGREE, DIAGONAL, LATER, LEVELS, SHARE, SQUARES, START, WIDTH, Aim
+from .forms import Forms
+from .intervals import BLOCK_COUNTS, directed_intervals, factors, intervals
+from .refinement import LEVELS, SQUARES
+from .refiner import Refiner
 
-# The blocks of probes that the pilot has in hand, and those that it plans for.
-_FIRST_BLOCKS, _PILOT_BLOCKS = 2, 4
-# Its sample has at least this many vertices, and at least one in this many.
-_PILOT_VERTICES, _PILOT_STRIDE = 300, 100
-# It first tries one in this many of them, and stops there if all would cost this many blocks.
-_SCOUTING, _DEAR = 64, 10
-# Vertices in a task, and in one of the pilot's.
-_PER_TASK, _PER_PILOT_TASK = 256, 8
-# The vertices that one local solution may meet.
-_SCRATCH_ROOM = 1 << 17
+# The blocks of probes that the pilot has in hand.
+_FIRST_BLOCKS = 2
 # Passes over the vertices that are not proven yet, before they are solved for.
 _SWEEPS = 3
-# Moving a value costs Kendall's tau about this much times the share of vertices near it. Near is
-# within this difference of the logarithms.
-_DISORDER, _NEAR = 1e-3, 0.02
 # Shares of a width to aim for: for rounding, and while some probes are still unseen.
 _AIM, _UNSEEN_MARGIN = 0.99, 1.6
-# What a solve costs besides its iterations, in iterations.
-_OVERHEAD = 4
+# The share of its width to which a leader is solved for. Its true error is far smaller again.
+_LEADERS_SHARE = 0.2
+# What a solve costs besides its iterations, in iterations for each side.
+_OVERHEAD = 6
 # A full solve takes a probe's work for this many digits, and always between these shares of it.
-_PROBE_DIGITS, _SOLVE_SHARES = 6, (0.6, 1.5)
-# Steps for a vertex: what no number of probes saves, and what it may take before a full solve.
-_LEAST_STEPS, _FREE_STEPS = 100.0, 2000
-# The other steps fall with this power of the remainder that is allowed. The projections onto this
-# many blocks take as long as all the rest.
-_SLACK_POWER, _PROJECTED_BLOCKS = 0.9, 24
-# Stands for no bound on a relative width.
-_ANY_WIDTH = 1e9
-# Of a leaf's entry, relatively.
-_LEAF_ROUNDING = 1e-14
+_PROBE_DIGITS, _SOLVE_SHARES = 6, (0.5, 1.5)
+# With directions, it takes this many times as long.
+_DIRECTED_SOLVES = 6
 
 
 def least_bytes(n: int, m: int, blocks: int, itemsize: int = 4) -> int:
@@ -63,145 +43,132 @@ def least_bytes(n: int, m: int, blocks: int, itemsize: int = 4) -> int:
 
 
 class Attempt:
-    """Making one runs the pilot. The bounds of `truncated` steer the local solutions, and they are
-    the values wherever the guarantee allows."""
+    """Making one runs the pilot. MPI ranks share every stage, and all get the same bits."""
 
-    def __init__(self, solver: Solver, parameters: Parameters, delta: float) -> None:
-        self.solver, self._matrix, self._parameters = solver, solver.matrix, parameters
-        self._delta, self._rtol = delta, parameters.rtol or math.inf
-        self._epsilon = (parameters.epsilon or math.inf) * self._matrix.scale
+    def __init__(self, forms: Forms, solver: Solver, parameters: Parameters, delta: float) -> None:
+        self._forms, self.solver, self._matrix = forms, solver, solver.matrix
+        self._parameters, self._delta, self._comm = parameters, delta, parameters.comm
+        self._sides = 1 + (forms.arcs is not None)
         self._threads = solver.affordable(parameters.threads)
-        self._held = self._room_for_blocks()
-        self._probes = Probes(solver, parameters.seed, self._held)
-        first = [partial(self._probes.draw, b, 1 + b) for b in range(_FIRST_BLOCKS)]
-        self._each([self._tabulate, self._probes.smooth, *first], "probing")
-        self._each([partial(self._probes.deflate, 1 + b) for b in range(_FIRST_BLOCKS)], "probing")
-        self._batch = range(_FIRST_BLOCKS)
-        self.blocks, self.seconds_left = self._pilot()
-        self.solved = 0
+        self._held = min(mpi.gather(self._comm, self._room_for_blocks()))
+        self._probes = probes = forms.probes(solver, parameters.seed, self._held)
+        self._floors = np.zeros(len(forms.offsets))
+
+        def find_floors(_: Array) -> None:
+            self._floors[:] = forms.find_floors(parameters)
+
+        first = [partial(probes.draw, b, 1 + b) for b in range(_FIRST_BLOCKS)]
+        self._each([find_floors, probes.smooth, *first], "probing")
+        mpi.publish(self._comm, 0, [self._floors], None)
+        for place in range(1 + _FIRST_BLOCKS):
+            probes.publish(place, 1 + place, self._comm)
+        deflations = [partial(probes.deflate, 1 + b) for b in range(_FIRST_BLOCKS)]
+        self._each(deflations, "probing", everywhere=True)
+        self._batch, self.solved = range(_FIRST_BLOCKS), np.empty(0, np.intp)
+        self._widths = _AIM * self._allowed(self._floors)
+        self._leaders, self._wanted = self._select()
+        block, solve = self._work()
+        self._refiner = Refiner(forms, probes, np.c_[self._floors, self._widths], solve, parameters)
+        every = {count: factors(count, len(self._floors), delta) for count in BLOCK_COUNTS}
+        scales = {count: scale for count, scale in every.items() if math.isfinite(scale.high)}
+        steps = self._refiner.pilot(self._wanted, _FIRST_BLOCKS, scales)
+        self.blocks = min(steps, key=lambda count: count * block + steps[count])
+        self._scale = scales[self.blocks]
+        left = (
+            (self.blocks - _FIRST_BLOCKS) * block + steps[self.blocks] + len(self._leaders) * solve
+        )
+        self.seconds_left = left * rates.REFINING_STEP
+        self.seconds_spent = (1 + _FIRST_BLOCKS) * block * rates.REFINING_STEP
 
     def _room_for_blocks(self) -> int:
         """As many as fit into half of the memory that the rest of the proof leaves free."""
-        n, itemsize = self._matrix.n, np.dtype(self.solver.dtype).itemsize
+        ranks = mpi.ranks_here(self._comm)
+        n, itemsize = self._matrix.n, self._sides * np.dtype(self.solver.dtype).itemsize
         least = least_bytes(n, self._matrix.m, self._threads * self.solver.block_bytes(), itemsize)
-        memory.require(least, "certified", "use the method truncated")
-        room = (
-            (memory.available_bytes() - least) // (2 * n * LANES * itemsize) + _FIRST_BLOCKS
-        ) // 2
-        return int(max(_FIRST_BLOCKS, min(BLOCK_COUNTS[-1], room)))
+        memory.require(ranks * least, "certified", "use the method truncated")
+        room = (memory.available_bytes() // ranks - least) // (2 * n * LANES * itemsize)
+        return int(np.clip((room + _FIRST_BLOCKS) // 2, _FIRST_BLOCKS, BLOCK_COUNTS[-1]))
 
     def finish(self) -> Intervals:
-        matrix, leaves = self._matrix, self.solver.triangle.leaves
-        scale = factors(self.blocks, matrix.n, self._delta)
-        bounds = self._table[:, BOUND]
-        found = Intervals(bounds.copy(), bounds.copy(), np.full(matrix.n, np.inf))
-        # Neighbours follow each other in this order, and share much of their supports.
-        pending = matrix.queue[matrix.queue >= leaves].astype(np.int64)
-        levels, held = np.zeros(len(pending), np.int64), self._held
+        floors, forms, held = self._floors, self._forms, self._held
+        scale, levels = self._scale, np.zeros(len(floors), np.int64)
+        found = Intervals(floors.copy(), floors.copy(), np.full(len(floors), np.inf))
+        pending, levels[self._leaders] = self._in_order(self._wanted), LEVELS
+        self._solve(found, self._leaders, _LEADERS_SHARE)
         for _ in range(_SWEEPS):
-            figures = self._sweep(pending, levels, scale, held)
-            done = levels < LEVELS
-            self._narrow(
-                found, pending[done], *intervals(figures[done], scale, self._probes.rounding())
-            )
-            again = ~self._is_proven(found, pending) & (levels + 1 < LEVELS)
-            pending, levels = pending[again], levels[again] + 1
+            reached = levels[pending]
+            figures = self._sweep(pending, reached)
+            levels[pending], done = reached + 1, pending[reached < LEVELS]
+            given = figures[reached < LEVELS], scale, self._probes.rounding()
+            if forms.arcs is None:
+                self._narrow(found, done, intervals(given[0], floors[done], *given[1:]))
+            else:
+                self._narrow(found, done, directed_intervals(*given))
+            # The core comes first, since the periphery may follow from it.
+            self._solve_unproven(found, forms.core[levels[forms.core] >= LEVELS])
+            pending = self._in_order(np.flatnonzero(~self._is_proven(found) & (levels < LEVELS)))
             if len(pending) <= LANES * self.blocks * (held < self.blocks):
                 break
-        self._solve_the_rest(found)
-        self._follow_parents(found)
-        lower, values, upper = found
-        floor = np.maximum(upper * (1 - min(self._rtol, 1)), upper - self._epsilon)
-        ceiling = np.minimum(lower * (1 + min(self._rtol, _ANY_WIDTH)), lower + self._epsilon)
-        return Intervals(lower, np.clip(values.clip(lower, upper), floor, ceiling), upper)
+        for vertices in (forms.core, np.arange(len(floors))):
+            self._solve_unproven(found, vertices)
+        return found
 
-    def _each(self, tasks: list[Callable[[Array], None]], title: str) -> None:
+    def _each(
+        self, tasks: Sequence[Callable[[Array], None]], title: str, everywhere: bool = False
+    ) -> None:
         def work(claimed: Iterator[int], stop: Array) -> None:
             for task in claimed:
                 tasks[task](stop)
 
-        share(work, len(tasks), self._threads, self._title(title))
+        comm = None if everywhere else self._comm
+        mpi.share(work, len(tasks), self._threads, self._title(title), comm)
 
     def _title(self, verb: str) -> str | None:
         return f"certified, {verb}" if self._parameters.progress else None
 
-    def _tabulate(self, _: Array) -> None:
-        """An interval may be wider than `rtol` on one side, at the price of moving the value. That
-        is allowed where few other values lie near."""
-        matrix, rows = self._matrix, self._matrix.rows
-        bounds = rest_bounds(matrix.system, replace(self._parameters, threads=1))[matrix.order]
-        bounds = np.maximum(matrix.scale * bounds, (1 - matrix.shares) ** 2 / matrix.diagonal)
-        bins = (np.log(bounds / bounds.min()) / _NEAR).astype(np.intp)
-        density = np.bincount(bins)[bins] / (_NEAR * matrix.n)
-        table = aligned_zeros(((matrix.n + 1) // 2,), np.float64).reshape(-1, 8)[: matrix.n]
-        table[:, START], table[:, DEGREE] = (rows.start[:-1], np.diff(rows.start))
-        table[:, LATER] = rows.middle - rows.start[:-1]
-        table[:, DIAGONAL], table[:, BOUND] = matrix.diagonal, bounds
-        table[:, SHARE] = matrix.shares
-        rtol = min(self._rtol, 1.0)
-        extra = np.minimum(rtol * (1 - rtol) / (1 + rtol), 100 * rtol * _DISORDER / density)
-        table[:, WIDTH] = _AIM * (rtol + extra) if rtol < 1 else _ANY_WIDTH
-        refinement.mean_spills(rows, bounds, table)
-        self._table = table
+    def _allowed(self, forms: Array) -> Array:
+        """How far a value may be from these forms."""
+        rtol, epsilon = self._parameters.rtol, self._parameters.epsilon or math.inf
+        values = np.maximum(self._forms.offsets + forms, 0)
+        return np.minimum(rtol * values if rtol else np.inf, epsilon / self._forms.scales)
 
-    def _block_work(self) -> float:
-        """One block of probes, in steps of a local solution."""
-        sweep = self._matrix.m - self.solver.triangle.leaves + self._matrix.n
-        iterations = (
-            sum(map(self._probes.iterations.__getitem__, range(_FIRST_BLOCKS))) / _FIRST_BLOCKS
-        )
-        return (iterations + _OVERHEAD) * sweep * rates.SWEPT_ITEM / rates.REFINING_STEP
+    def _select(self) -> tuple[Array, Array]:
+        """The leaders, and the other vertices that need a local solution: the core in ascending
+        order of degree, and before it those that are not expected to follow from it."""
+        forms, floors = self._forms, self._floors
+        values, count = forms.shares + forms.scales * (forms.offsets + floors), len(floors)
+        leaders = np.sort(np.argpartition(values, min(count, forms.leaders) - 1)[: forms.leaders])
+        leaders = leaders[forms.sides.rows[leaders, 0] >= 0]
+        hoped = forms.from_core(floors, floors + self._widths)
+        wanted = np.r_[np.flatnonzero(~self._is_proven(hoped)), forms.core]
+        return leaders, wanted[~np.isin(wanted, leaders)]
 
-    def _solve_work(self) -> float:
-        """One vertex's share of a block of full solves, which need fewer digits."""
-        digits = -math.log10(min(self._rtol, self._epsilon))
-        return float(np.clip(digits / _PROBE_DIGITS, *_SOLVE_SHARES)) * self._block_work() / LANES
+    def _in_order(self, vertices: Array) -> Array:
+        """Breadth first, so that neighbours follow each other and share their supports."""
+        rank = np.empty(self._matrix.n, np.int32)
+        rank[self._matrix.queue] = np.arange(len(rank))
+        return vertices[np.argsort(rank[self._forms.sides.rows[vertices, 0]], kind="stable")]
 
-    def _pilot(self) -> tuple[int, float]:
-        """Refine a sample of every degree, to choose the number of blocks and predict the time.
+    def _work(self) -> tuple[float, float]:
+        """In steps of a local solution: a block of probes, and a vertex's share of a full solve."""
+        iterations = sum(self._probes.facts.iterations[b] for b in range(_FIRST_BLOCKS))
+        sweep = (self._matrix.m + self._matrix.n) * rates.SWEPT_ITEM / rates.REFINING_STEP
+        block = (iterations / _FIRST_BLOCKS + self._sides * _OVERHEAD) * sweep
+        digits = -math.log10(min(self._parameters.rtol or 1, self._parameters.epsilon or 1))
+        share = float(np.clip(digits / _PROBE_DIGITS, *_SOLVE_SHARES))
+        return block, (_DIRECTED_SOLVES if self._forms.arcs else 1) * share * block / LANES
 
-        Twice the probes allow about twice the remainder, which about halves the local work.
-        """
-        n, leaves = self._matrix.n, self.solver.triangle.leaves
-        stride = min(_PILOT_STRIDE, 1 + (n - leaves) // _PILOT_VERTICES)
-        scale = factors(_PILOT_BLOCKS, n, self._delta)
-        if not math.isfinite(scale.high):
-            scale = factors(BLOCK_COUNTS[-1], n, self._delta)
-        aim = self._aim(scale, _FIRST_BLOCKS)
-        # Where local solutions are of little use, even the pilot is dear, as a few vertices show.
-        for step in (min(_SCOUTING * stride, n - leaves), stride):
-            sample = np.arange(n - 1 - step // 2, leaves - 1, -step)
-            levels = np.zeros(len(sample), np.int64)
-            work = self._refine(sample, levels, aim, _FIRST_BLOCKS, _PER_PILOT_TASK)[1]
-            work = step * (work + (levels == LEVELS).sum() * self._solve_work())
-            if work / stride > max(_DEAR * self._block_work(), 1 / rates.REFINING_STEP):
-                break
-        least = min(work, _LEAST_STEPS * (n - leaves))
-
-        def total(blocks: int) -> float:
-            own = factors(blocks, n, self._delta)
-            slack = (own.high * own.probes - 1) / (scale.high * scale.probes - 1)
-            refining = (least + (work - least) * slack**_SLACK_POWER) * (_PROJECTED_BLOCKS + blocks)
-            refining /= _PROJECTED_BLOCKS + _FIRST_BLOCKS
-            return (blocks - _FIRST_BLOCKS) * self._block_work() + refining
-
-        blocks = min(BLOCK_COUNTS, key=lambda count: np.nan_to_num(total(count), nan=np.inf))
-        return blocks, total(blocks) * rates.REFINING_STEP
-
-    def _sweep(self, vertices: Array, levels: Array, scale: Factors, held: int) -> Array:
+    def _sweep(self, vertices: Array, levels: Array) -> Array:
         """The first batch of probes chooses each vertex's level. The others add their squares."""
-        batches = [range(b, min(b + held, self.blocks)) for b in range(0, self.blocks, held)]
-        for batch in batches:
+        held, run = self._held, self._refiner.run
+        first, *others = (range(b, min(b + held, self.blocks)) for b in range(0, self.blocks, held))
+        self._load(first)
+        aim = self._refiner.aim(self._scale, len(first), _UNSEEN_MARGIN if others else 1.0)
+        figures, done = run(vertices, levels, aim, len(first)), levels < LEVELS
+        for batch in others:
             self._load(batch)
-            if batch is batches[0]:
-                aim = self._aim(scale, len(batch), 1.0 if len(batches) == 1 else _UNSEEN_MARGIN)
-                figures = self._refine(vertices, levels, aim, len(batch))[0]
-                continue
-            done = levels < LEVELS
-            more = self._refine(
-                vertices[done], levels[done], aim._replace(refines=False), len(batch)
-            )
-            figures[done, SQUARES] += more[0][:, SQUARES]
+            more = run(vertices[done], levels[done], aim._replace(refines=False), len(batch))
+            figures[done, SQUARES:] += more[:, SQUARES:]
         return figures
 
     def _load(self, batch: range) -> None:
@@ -213,65 +180,32 @@ class Attempt:
             self._probes.deflate(1 + place, stop)
 
         self._each([partial(draw, place) for place in places], "probing")
+        for task, place in enumerate(places):
+            self._probes.publish(1 + place, task, self._comm)
         self._batch = batch
 
-    def _aim(self, scale: Factors, blocks: int, margin: float = 1.0) -> Aim:
-        """With `blocks` in hand, the sum of squares is scaled up to all the probes."""
-        unseen = scale.probes / (LANES * blocks)
-        part = 1 / (scale.high * scale.probes - 1)
-        limit = int(3 * max(self._solve_work(), _FREE_STEPS))
-        high = margin * unseen * scale.high
-        return Aim(unseen * scale.low, high, _AIM * self._epsilon, part, limit, True)
-
-    def _refine(
-        self, vertices: Array, levels: Array, aim: Aim, blocks: int, size: int = _PER_TASK
-    ) -> tuple[Array, int]:
-        """Returns each vertex's figures and the work, and leaves its last level in `levels`."""
-        figures, matrix = np.zeros((len(vertices), 4)), self._matrix
-        tables = (self._probes.values[: 1 + blocks], self._probes.images[: 1 + blocks], aim)
-
-        def work(claimed: Iterator[int], stop: Array) -> int:
-            room = min(matrix.m, _SCRATCH_ROOM) + int(matrix.rows.start[-1] - matrix.rows.start[-2])
-            shared, spent = (matrix.rows, self._table, refinement.new_scratch(matrix.n, room)), 0
-            for task in claimed:
-                part = slice(task * size, (task + 1) * size)
-                spent += refinement.refine(
-                    *shared, *tables, vertices[part], levels[part], figures[part], stop
-                )
-            return spent
-
-        tasks = -(-len(vertices) // size)
-        return figures, sum(share(work, tasks, self._parameters.threads, self._title("refining")))
-
-    def _narrow(
-        self, found: Intervals, rows: Array, lower: Array, values: Array, upper: Array
-    ) -> None:
-        """The estimate replaces the table's bound only where the probes show that to be too low."""
-        found.values[rows] = np.where(lower > found.values[rows], values, found.values[rows])
-        found.lower[rows] = np.maximum(found.lower[rows], lower)
+    def _narrow(self, found: Intervals, vertices: Array, new: Intervals) -> None:
+        lower = found.lower[vertices] = np.maximum(found.lower[vertices], new.lower)
         # Bounds cross only by rounding, or if an interval has missed.
-        found.upper[rows] = np.maximum(np.minimum(found.upper[rows], upper), found.lower[rows])
+        upper = found.upper[vertices] = np.minimum(found.upper[vertices], new.upper).clip(lower)
+        found.values[vertices] = new.values.clip(lower, upper)
+        self._forms.follow(found)
 
-    def _is_proven(self, found: Intervals, rows: Array | slice) -> Array:
-        """Whether some value is near enough to every point of the interval."""
-        lower, upper = found.lower[rows], found.upper[rows]
-        reach = [np.minimum(self._rtol * end, self._epsilon) for end in (lower, upper)]
-        return np.isfinite(upper) & (upper - lower <= reach[0] + reach[1])
+    def _is_proven(self, found: Intervals) -> Array:
+        """Whether the value is near enough to both ends of its interval."""
+        lower, values, upper = found
+        near = (upper - values <= self._allowed(upper)) & (values - lower <= self._allowed(lower))
+        return near & np.isfinite(upper)
 
-    def _solve_the_rest(self, found: Intervals) -> None:
-        leaves = self.solver.triangle.leaves
-        rows = leaves + np.flatnonzero(~self._is_proven(found, slice(leaves, None)))
-        widths = (min(self._rtol, 1.0), self._epsilon)
-        solved = entry_bounds(self.solver, rows, *widths, self._threads, self._title("solving"))
-        self._narrow(found, rows, *solved)
-        self.solved = len(rows)
+    def _solve_unproven(self, found: Intervals, vertices: Array) -> None:
+        self._solve(found, vertices[~self._is_proven(found)[vertices]], 1)
 
-    def _follow_parents(self, found: Intervals) -> None:
-        """A leaf with pivot p and multiplier y has y^2 times its neighbour's entry, plus
-        (1 - (1 + y) / c) / p. So its interval is the narrower one, absolutely and relatively."""
-        matrix, rows, leaves = self._matrix, self._matrix.rows, self.solver.triangle.leaves
-        parents, pivots = rows.neighbours[:leaves], matrix.diagonal[:leaves]
-        multipliers = (rows.weights[:leaves] if len(rows.weights) else rows.unit) / pivots
-        own = (1 - (1 + multipliers) * matrix.shares[:leaves]) / pivots
-        sides = (own + multipliers**2 * side[parents] for side in found)
-        self._narrow(found, np.arange(leaves), *Intervals(*sides).widened(_LEAF_ROUNDING))
+    def _solve(self, found: Intervals, vertices: Array, share: float) -> None:
+        vertices = vertices[~np.isin(vertices, self.solved)]
+        if len(vertices):
+            sharing = (self._threads, self._title("solving"), self._comm)
+            widths = share * self._widths[vertices]
+            self._narrow(
+                found, vertices, self._forms.solve(self.solver, vertices, widths, *sharing)
+            )
+            self.solved = np.r_[self.solved, vertices]

@@ -5,11 +5,12 @@ The smooth vectors are at place 0, and the probes after them.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..graph.arranged import Rows
+from ..runtime import mpi
 from ..runtime.jit import Array, kernel, unsigned
 from ..runtime.lanes import LANES, aligned_zeros, load, store, total, wide
 from ..runtime.prefetch import prefetch
@@ -44,26 +45,44 @@ class Rounding(NamedTuple):
     skew: float
 
 
+class Facts(NamedTuple):
+    """By place: its block's number, its largest row of images over the root of M's diagonal, and
+    the lengths of its values and images. By block: the iterations, and what `Rounding` needs."""
+
+    sizes: dict[int, tuple[int, float, float, float]]
+    iterations: dict[int, float]
+    peaks: dict[int, float]
+    drifts: dict[int, float]
+    skews: dict[int, float]
+
+
 class Probes:
     """Block b of the probes depends on the system, the seed and b alone."""
+
+    # The tables at one place.
+    sides = 1
 
     def __init__(self, solver: Solver, seed: int, held: int) -> None:
         """There is room for `held` blocks of probes. A place takes no memory until it is used."""
         self._solver, self._matrix, self._seed = solver, solver.matrix, seed
-        self.values, self.images = aligned_zeros((2, 1 + held, solver.matrix.n), solver.dtype)
-        self.iterations: dict[int, int] = {}
+        shape = (2, 1 + held, self.sides, solver.matrix.n)
+        self.values, self.images = aligned_zeros(shape, solver.dtype)
+        self.facts = Facts({}, {}, {}, {}, {})
         self._unit = 2 * float(np.finfo(solver.dtype).eps)
-        # By place: its block's number, its largest row of images over the root of M's diagonal,
-        # and the lengths of its values and images.
-        self._sizes: dict[int, tuple[int, float, float, float]] = {}
-        self._peaks: dict[int, float] = {}
-        self._drifts: dict[int, float] = {}
-        self._skew = 0.0
 
     def rounding(self) -> Rounding:
         """Over all the blocks that have been deflated."""
-        peak, drift = (math.hypot(*sorted(x.values())) for x in (self._peaks, self._drifts))
-        return Rounding(self._unit, 2 * self._sizes[0][1], 2 * peak, drift, self._skew)
+        peak, drift, skew = (math.hypot(*sorted(each.values())) for each in self.facts[2:])
+        smooth_peak = self.facts.sizes[0][1] if self.facts.sizes else 0
+        return Rounding(self._unit, 2 * smooth_peak, 2 * peak, drift, skew)
+
+    def publish(self, place: int, task: int, comm: Any) -> None:
+        """Give all ranks the tables that this task has made."""
+        tables = [self.values[place], self.images[place]] if place or self.sides == 1 else []
+        theirs = mpi.publish(comm, task, tables, self.facts)
+        self.facts.sizes.update({place: theirs.sizes[place]} if place in theirs.sizes else {})
+        for own, other in zip(self.facts[1:], theirs[1:], strict=True):
+            own.update(other)
 
     def draw(self, number: int, place: int, stop: Array) -> None:
         """Solve for block `number` of the probes, and keep it at `place`."""
@@ -77,7 +96,7 @@ class Probes:
 
             self._gaussian(1 + number, block)
             block.solve(overshoot, _FIRST_LOOK * allowed, stop)
-            self.iterations[number] = block.iterations
+            self.facts.iterations[number] = block.iterations
             self._keep(block, number, place)
 
     def smooth(self, stop: Array) -> None:
@@ -96,10 +115,10 @@ class Probes:
             self._orthonormalise(block)
             kept = self._orthonormalise(block)
             self._keep(block, -1, 0)
-            gram = _gram(self.values[0], block.product)
-        _, _, length, image_length = self._sizes[0]
-        self._skew = float(np.linalg.norm(gram - np.diag(kept), 2))
-        self._skew += self._unit * length * image_length
+            gram = _gram(self.values[0, 0], block.product)
+        _, _, length, image_length = self.facts.sizes[0]
+        skew = float(np.linalg.norm(gram - np.diag(kept), 2))
+        self.facts.skews[0] = skew + self._unit * length * image_length
 
     def _orthonormalise(self, block: Block) -> Array:
         """Vectors that depend on the others become zero. Returns which are left."""
@@ -111,19 +130,19 @@ class Probes:
         kept = spectrum > max(_DEPENDENT * spectrum[-1], 1e-30)
         change = basis * kept / np.sqrt(np.where(kept, spectrum, 1))
         np.matmul(block.x, change.astype(block.x.dtype), out=block.b)
-        block.x[:], block.x_means = block.b, block.means(block.b)
+        block.x[:], block.x_means = block.b, block.means(block.b, matrix.rows.masses)
         sweeps.apply_matrix(matrix.rows, block.x, block.product, np.empty(LANES))
         return kept
 
     def deflate(self, place: int, _: Array) -> None:
         """Take the smooth vectors' part out of the probes at `place`."""
-        parts = _gram(self.images[0], self.values[place])
+        parts = _gram(self.images[0, 0], self.values[place, 0])
         for table in (self.values, self.images):
-            _subtract(table[place], table[0], parts)
-        smooth_peak, smooth_length = self._sizes[0][1::2]
-        (number, peak, length), size = self._sizes[place][:3], float(np.linalg.norm(parts, 2))
-        self._peaks[number] = peak + smooth_peak * size
-        self._drifts[number] = self._unit * (size + smooth_length * length)
+            _subtract(table[place, 0], table[0, 0], parts)
+        smooth_peak, smooth_length = self.facts.sizes[0][1::2]
+        (number, peak, length), size = self.facts.sizes[place][:3], float(np.linalg.norm(parts, 2))
+        self.facts.peaks[number] = peak + smooth_peak * size
+        self.facts.drifts[number] = self._unit * (size + smooth_length * length)
 
     def _gaussian(self, stream: int, block: Block) -> None:
         entropy = np.random.SeedSequence([self._seed, stream]).generate_state(1, np.uint64)[0]
@@ -133,11 +152,11 @@ class Probes:
     def _keep(self, block: Block, number: int, place: int) -> None:
         """Store x and its product with M, less their means."""
         matrix = self._matrix
-        tables = (self.values[place], self.images[place])
-        means = (matrix.components, block.x_means, matrix.rows.ground)
+        tables = (self.values[place, 0], self.images[place, 0])
+        means = (matrix.components, block.x_means, matrix.rows.ground * matrix.rows.masses)
         squares = _store(*means, block.x, block.product, matrix.diagonal, *tables)
         peak, length, image_length = np.sqrt(squares)
-        self._sizes[place] = (number, peak, length, image_length)
+        self.facts.sizes[place] = (number, peak, length, image_length)
 
 
 @kernel
@@ -148,10 +167,10 @@ def _weigh(components: Array, means: Array, scales: Array, x: Array, out: Array)
 
 @kernel
 def _draw_gaussian(rows: Rows, key: int, buffer: Array, g: Array) -> None:
-    """g = sqrt(ground) z + B' sqrt(W) z', whose covariance is M."""
-    start, middle, neighbours, weights, unit, ground = rows
+    """g = sqrt(ground w) z + B' sqrt(W) z', whose covariance is M."""
+    start, middle, neighbours, weights, unit, ground, masses = rows
     size = len(buffer) // LANES
-    used, batch, own, plain = size, 0, np.sqrt(ground), np.sqrt(unit)
+    used, batch, plain = size, 0, np.sqrt(unit)
     for j in range(len(g) - 1, -1, -1):
         prefetch(neighbours, start[max(j - 16, 0)])
         row = wide(0.0)
@@ -163,7 +182,7 @@ def _draw_gaussian(rows: Rows, key: int, buffer: Array, g: Array) -> None:
             normal = load(buffer, used)
             used += 1
             if slot < start[j]:
-                row = row + wide(normal) * own
+                row = row + wide(normal) * np.sqrt(ground * masses[j])
                 continue
             flow = wide(normal) * (np.sqrt(weights[slot]) if len(weights) else plain)
             i = neighbours[unsigned(slot)]
@@ -176,7 +195,7 @@ def _draw_gaussian(rows: Rows, key: int, buffer: Array, g: Array) -> None:
 def _store(
     components: Array,
     means: Array,
-    ground: float,
+    grounds: Array,
     x: Array,
     product: Array,
     diagonal: Array,
@@ -187,7 +206,7 @@ def _store(
     peak, length, image_length = 0.0, wide(0.0), wide(0.0)
     for j in range(len(x)):
         mean = load(means, components[j])
-        image = load(product, j) - mean * ground
+        image = load(product, j) - mean * grounds[j]
         value = load(x, j) - mean
         length, image_length = length + value * value, image_length + image * image
         store(values, j, value)

@@ -6,22 +6,26 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import DEFAULT_RTOL, Accuracy, Estimate, Parameters
+from ..errors import InputError
 from ..rounding import FEW_ULPS, Centred, Intervals, rounded_up
 from ..runtime.cores import blas_threads
 from ..runtime.lanes import LANES
 from ..solver.block import Solver, Solvers
-from ..solver.matrix import Matrix
 from ..system import System
 from .attempt import Attempt
+from .balanced import BalancedForms
+from .forms import Forms
 
 # A tolerance is aimed for this much more tightly, to leave room for the last rounding.
 _MARGIN = 0.999
 # The shares of delta for the first attempt, and for a second one in double precision.
 _CHANCES = (7 / 8, 1 / 8)
+# The shares of a smaller one would underflow.
+_LEAST_DELTA = 1e-280
 
 
 class Proof:
-    """For the diagonal of an undirected system's inverse, or with no ground its pseudoinverse.
+    """For the diagonal of a system's inverse, or with no ground its pseudoinverse.
 
     Both steps hold BLAS to one thread: each of ours makes small products of its own, whose bits
     must not depend on BLAS's threads.
@@ -31,27 +35,30 @@ class Proof:
         self._asked = asked = (
             asked if asked.epsilon else replace(asked, rtol=asked.rtol or DEFAULT_RTOL)
         )
-        self._system, self._matrix = system, Matrix(system, asked.threads)
+        if asked.delta and asked.delta < _LEAST_DELTA:
+            raise InputError(f"a delta below {_LEAST_DELTA:g} cannot be shared out; use exact")
+        self._forms = (BalancedForms if system.graph.directed else Forms)(system, asked.threads)
         self._delta, self._chances = asked.delta or 1 / max(2, system.graph.n), iter(_CHANCES)
-        self._solvers = Solvers(self._matrix)
+        self._solvers = Solvers(self._forms.matrix)
         self._energy = min(asked.rtol or 1, asked.epsilon or 1) ** 2
         self._attempt: Attempt | None = None
 
-    def pilot(self) -> float:
-        """Begin, and return the predicted seconds that are left."""
-        if not self._matrix.n:
-            return 0
+    def pilot(self) -> tuple[float, float]:
+        """Begin. Returns the predicted seconds that are left, and those of the probes so far."""
+        if not self._forms.matrix.n:
+            return 0, 0
         with blas_threads(1):
-            return self._solvers.attempt(self._begun, self._energy).seconds_left
+            begun = self._solvers.attempt(self._begun, self._energy)
+        return begun.seconds_left, begun.seconds_spent
 
     def finish(self) -> Estimate:
         """The statement is read off the final intervals, so it holds whatever was asked for."""
-        asked, matrix, sides = self._asked, self._matrix, np.zeros((3, self._system.graph.n))
-        if matrix.n:
+        asked, forms = self._asked, self._forms
+        found = Intervals(*np.zeros((3, len(forms.offsets))))
+        if forms.matrix.n:
             with blas_threads(1):
                 found = self._solvers.attempt(lambda s: self._begun(s).finish(), self._energy)
-            sides[:, matrix.order] = np.divide(found, matrix.scale)
-        centred = Centred(self._system.shares(), Intervals(*sides).widened(FEW_ULPS))
+        centred = Centred(forms.shares, forms.values(found).widened(FEW_ULPS))
         error, relative = centred.diagonal().error(), centred.rest.relative_error() + 2 * FEW_ULPS
         missed = error > (asked.epsilon or math.inf), relative > (asked.rtol or math.inf)
         epsilon = rounded_up(error) if missed[0] or not asked.epsilon else asked.epsilon
@@ -60,7 +67,10 @@ class Proof:
         accuracy = Accuracy("guaranteed", epsilon, self._delta, note=note, rtol=rtol)
         if not (done := self._attempt):
             return Estimate.of(centred, accuracy, samples=0)
-        details = {"solved_vertices": done.solved, "precision": np.dtype(done.solver.dtype).name}
+        details = {
+            "solved_vertices": len(done.solved),
+            "precision": np.dtype(done.solver.dtype).name,
+        }
         return Estimate.of(centred, accuracy, samples=LANES * done.blocks, details=details)
 
     def _begun(self, solver: Solver) -> Attempt:
@@ -68,5 +78,5 @@ class Proof:
             asked, self._attempt = self._asked, None
             rtol, epsilon = (value and _MARGIN * value for value in (asked.rtol, asked.epsilon))
             aim = replace(asked, rtol=rtol, epsilon=epsilon)
-            self._attempt = Attempt(solver, aim, next(self._chances) * self._delta)
+            self._attempt = Attempt(self._forms, solver, aim, next(self._chances) * self._delta)
         return self._attempt

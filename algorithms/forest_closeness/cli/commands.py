@@ -63,16 +63,14 @@ def _check_electrical(given: argparse.Namespace) -> None:
 
 def rank(given: argparse.Namespace) -> None:
     _check_electrical(given)
-    # Of the methods that draw samples, ust-vr is the one that auto would choose.
     method = given.method or "auto"
-    method = "ust-vr" if given.mpi and method == "auto" else method
     options = _alpha(given) | {
         name: vars(given)[name] for name in ("epsilon", "rtol", "delta", "seed")
     }
     options |= {} if given.electrical else {"tol": given.tol}
     if given.bounds and method == "truncated":
         raise InputError("truncated gives no intervals; use certified or auto")
-    if given.bounds and method == "auto" and not (given.epsilon or given.rtol or given.directed):
+    if given.bounds and method == "auto" and not (given.epsilon or given.rtol):
         options["rtol"] = DEFAULT_RTOL
     threads = thread_count(given.threads)
     Parameters(threads=threads, **options)

@@ -65,7 +65,7 @@ def _new_parser() -> argparse.ArgumentParser:
     add("--tol", type=float, help="the drop tolerance of truncated; it bounds no error")
     add("--top", type=int, metavar="K", help="print the first K only; auto certifies them")
     add("--electrical", action="store_true", help="electrical closeness, of a connected graph")
-    add("--mpi", action="store_true", help="share the samples among the ranks of mpiexec")
+    add("--mpi", action="store_true", help="share the work among the ranks of mpiexec")
 
     greedy = subparsers.add_parser("group", parents=[reading, computing], help="choose a group")
     greedy.set_defaults(command=commands.group)

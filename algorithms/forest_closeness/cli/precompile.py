@@ -42,8 +42,10 @@ def _ranking() -> None:
     for method in ("exact", "truncated", "certified"):
         closeness(graph, method, threads=2, alpha=10)
     # These need double precision.
-    electrical_closeness(_random_graph(100, 300), "certified", rtol=1e-6)
+    electrical_closeness(_random_graph(200, 2000), "certified", rtol=1e-6)
     closeness(_random_graph(100, 300), "cg")
+    for rtol in (0.01, 1e-6):
+        closeness(_random_graph(100, 300, directed=True), "certified", rtol=rtol)
     for directed in (False, True):
         for method in ("exact", "ust", "ust-vr"):
             closeness(_random_graph(100, 300, True, directed), method)

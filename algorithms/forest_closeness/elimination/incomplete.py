@@ -163,7 +163,7 @@ def _eliminate_from(
 @inline
 def _own_edges(matrix: Rows, j: int, state: Array, touched: Array) -> int:
     """Begin column j with its edges to later vertices, and count them."""
-    start, middle, rows, weights, unit, _ = matrix
+    start, middle, rows, weights, unit, _, _ = matrix
     for a in range(unsigned(middle[j] - start[j])):
         slot = unsigned(start[j]) + a
         touched[a] = rows[slot]

@@ -19,6 +19,8 @@ from .ordering import minimum_degree
 
 # The drop tolerance at a reach of 1. It falls with this power of a longer reach, to the least.
 _TOL, _TOL_POWER, _LEAST_TOL = 0.003, 0.75, 1e-5
+# The time grows with this power of a tighter tolerance.
+_EFFORT_POWER = 0.25
 # That of a rough pass, and the share of any tolerance at which the inversion drops entries.
 _ROUGH_TOL, _INVERSION_SHARE = 10 * _TOL, 1 / 8
 # Pairs of entries that elimination may join at `_TOL`, for each edge and besides, and the entries
@@ -38,6 +40,13 @@ _NOISE = 1e-12
 def default_tol(system: System) -> float:
     """Tighter as the reach leaves 1: above, errors travel further; below, values lie closer."""
     return max(_LEAST_TOL, _TOL * min(system.reach, 1 / max(system.reach, 1) ** _TOL_POWER))
+
+
+def effort(system: System) -> float:
+    """The time at the default tolerance, as a multiple of that without weights at a reach of 1."""
+    tol = default_tol(system) if system.ground else _LIMIT_TOL
+    careful = not system.ground or system.reach > LONG_REACH
+    return (_TOL / tol) ** _EFFORT_POWER * (1 + careful + system.graph.weighted)
 
 
 def least_bytes(graph: Graph) -> int:
@@ -122,7 +131,7 @@ class Truncation:
 
 @kernel
 def _add_laplacian_product(rows: Rows, x: Array, product: Array) -> Array:
-    start, middle, neighbours, weights, unit, _ = rows
+    start, middle, neighbours, weights, unit, _, _ = rows
     for j in range(len(x)):
         own, total = x[j], product[j]
         for slot in range(unsigned(start[j]), unsigned(middle[j])):

@@ -17,7 +17,8 @@ _SLOTS_PER_TASK = 1 << 17
 class Rows(NamedTuple):
     """Row j is start[j]..start[j + 1], with its later neighbours before middle[j].
 
-    An edge's conductance is its weight, or `unit` if there are none.
+    An edge's conductance is its weight, or `unit` if there are none. A vertex's ground is `ground`
+    times its mass.
     """
 
     start: Array
@@ -26,6 +27,7 @@ class Rows(NamedTuple):
     weights: Array
     unit: float
     ground: float
+    masses: Array
 
 
 def arrange(
@@ -34,7 +36,13 @@ def arrange(
     """Vertex order[j] is called j, and every weight is multiplied by `unit`."""
     start, (indptr, indices, weights) = np.r_[0, np.cumsum(graph.degrees()[order])], graph.csr
     rows = Rows(
-        start, start[1:].copy(), np.empty_like(indices), np.empty_like(weights), unit, ground
+        start,
+        start[1:].copy(),
+        np.empty_like(indices),
+        np.empty_like(weights),
+        unit,
+        ground,
+        np.empty(0),
     )
     bounds = np.searchsorted(start[:-1], range(0, start[-1] + _SLOTS_PER_TASK, _SLOTS_PER_TASK))
 
@@ -80,7 +88,7 @@ def _arrange(
     rows: Rows,
 ) -> None:
     """Later neighbours fill a row from the front, and earlier ones from the back."""
-    start, middle, neighbours, conductances, unit, _ = rows
+    start, middle, neighbours, conductances, unit, _, _ = rows
     for j in range(first, last):
         prefetch(indptr, order[min(j + 8, last - 1)])
         prefetch(indices, indptr[order[min(j + 4, last - 1)]])

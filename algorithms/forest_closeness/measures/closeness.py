@@ -18,7 +18,7 @@ from ..solver.directed import column_sums
 from ..system import System
 from .farness import forest_farness
 from .result import Result, result_of
-from .top import faint_order, find_top, top_count, top_of
+from .top import faint_order, find_top, top_count
 
 # These meet any tolerance without being told of it.
 _EXACT = ("exact", "cg")
@@ -53,10 +53,10 @@ def closeness(
     graph : Graph, path, open file, matrix, table or list of edges, or another library's graph
         Anything that `as_graph` takes: also from networkx, NetworKit, igraph, SciPy and pandas.
     method : str
-        "auto" takes the quickest method that proves what is asked for. If nothing is, and 1% would
-        take over a minute on one core, it proves less and says so. The others are "exact",
-        "certified" (proven intervals), "truncated" (quick lower bounds), "ust" and "ust-vr"
-        (random forests), "cg" (a solve for each vertex), and any that `register` has added.
+        "auto" takes the quickest method that proves what is asked for. If nothing is, it proves 1%,
+        unless that would take over a minute and ten times as long as a weaker answer. The others
+        are "exact", "certified" (proven intervals), "truncated" (quick lower bounds), "ust" and
+        "ust-vr" (random forests), "cg" (a solve for each vertex), and any that `register` added.
     alpha : float
         Multiplies every weight, and so sets how far a vertex sees. A small one ranks nearly by
         degree, and a large one nearly by electrical closeness.
@@ -75,7 +75,7 @@ def closeness(
         bounds no error. By default 0.003, or less if alpha or the weights are far from 1.
     top : int, optional
         Also find this many most central vertices, with their ties. "auto", "exact" and "cg" prove
-        their order; with directions, only an exact result does.
+        their order.
     weighted : bool, optional
         Whether to use weights, which are conductances: a heavier edge brings its ends closer. By
         default only a matrix or a `Graph` keeps its own.
@@ -86,7 +86,7 @@ def closeness(
     progress : bool
         Show the progress of long work on stderr.
     comm : mpi4py communicator, optional
-        Its ranks share the forests of "ust" or "ust-vr", and each gets the result.
+        Its ranks share the work of "certified", "ust" or "ust-vr", and each gets the result.
 
     Returns
     -------
@@ -123,13 +123,11 @@ def closeness(
     graph = as_graph(graph, weighted=weighted, weight=weight, directed=directed)
     system, k = System(graph, asked.alpha), top_count(graph, top)
     estimate, leaders = chosen(graph, asked), None
-    if k and not graph.directed:
-        estimate, leaders = find_top(system, asked, estimate, k, method == "auto")
     sums = _column_sums(system, asked, estimate) if graph.directed else None
-    farness, is_exact = forest_farness(system, estimate, sums), estimate.accuracy.kind == "exact"
-    faint = faint_order(system) if is_exact else None
-    if k and graph.directed:
-        leaders = top_of(graph, faint or farness, k, is_exact)
+    if k:
+        estimate, leaders = find_top(system, asked, estimate, k, method == "auto", sums)
+    faint = faint_order(system) if estimate.accuracy.kind == "exact" else None
+    farness = forest_farness(system, estimate, sums)
     finer = faint or (estimate.centred.rest if estimate.centred else None)
     result = result_of(graph, asked, estimate, farness, method)
     return replace(result, top=leaders, _finer=finer.values if finer else None)

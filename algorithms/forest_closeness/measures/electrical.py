@@ -12,7 +12,7 @@ from ..runtime.cores import thread_count
 from ..system import System
 from .farness import centred_farness
 from .result import Result, result_of
-from .top import top_count, top_of
+from .top import find_top, top_count
 
 
 def electrical_closeness(
@@ -43,7 +43,7 @@ def electrical_closeness(
     delta, seed, threads, progress
         As for `closeness`.
     top : int, optional
-        Also find this many most central vertices. Only an exact result proves their order.
+        Also find this many most central vertices. "auto" and "exact" prove their order.
 
     Returns
     -------
@@ -78,10 +78,8 @@ def electrical_closeness(
             f"the graph has {parts + 1:,} components, between which resistance is infinite; use "
             "forest closeness, which needs no connected graph"
         )
-    estimate = planned_diagonal(Diagonal(system, asked, method))
-    farness = centred_farness(estimate.intervals())
-    return replace(
-        result_of(graph, asked, estimate, farness, method),
-        top=top_of(graph, farness, k, estimate.accuracy.kind == "exact") if k else None,
-        kirchhoff_index=float(graph.n * estimate.diagonal.sum()),
-    )
+    estimate, leaders = planned_diagonal(Diagonal(system, asked, method)), None
+    if k:
+        estimate, leaders = find_top(system, asked, estimate, k, method == "auto")
+    result = result_of(graph, asked, estimate, centred_farness(estimate.intervals()), method)
+    return replace(result, top=leaders, kirchhoff_index=float(graph.n * estimate.diagonal.sum()))

@@ -19,7 +19,7 @@ def forest_farness(system: System, estimate: Estimate, column_sums: Intervals | 
     n - 1 times that, which only brings it closer to the truth.
     """
     graph = system.graph
-    if estimate.centred and estimate.centred.shares[0] == 1 / graph.n:
+    if not graph.directed and estimate.centred and estimate.centred.shares[0] == 1 / graph.n:
         found = centred_farness(estimate.centred.rest)
     else:
         found = centred_farness(estimate.intervals())

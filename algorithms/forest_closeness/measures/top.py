@@ -1,25 +1,31 @@
 """The most central vertices, certified by intervals that do not overlap."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..contract import Estimate, Parameters, check_integer
 from ..elimination.diagonal import exact_diagonal
 from ..elimination.truncation import rest_bounds
+from ..errors import StalledError
 from ..graph import Graph
 from ..planning.planner import Planner
 from ..planning.requests import Leaders
 from ..rounding import FEW_ULPS, Centred, Intervals
 from ..runtime.jit import Array
 from ..runtime.lanes import LANES
+from ..solver.directed_block import DirectedEntries
 from ..solver.entries import Entries
 from ..system import System
+from .farness import forest_farness
 
 # The relative widths to which a vertex is solved for, one after another.
 _WIDTHS = (1e-5, 1e-8, 1e-12)
 # Estimates this close, relatively, are a tie. So are intervals this close at the last width.
 _TIE = 1e-11
+# With directions, solves must bound the farness this closely, relatively, to show a tie.
+_DIRECTED_TIE = 1e-9
 # Below this pull, the degrees part more vertices than the diagonal can.
 _FAINT = 1e-6
 
@@ -54,26 +60,35 @@ def top_count(graph: Graph, top: int | None) -> int:
 
 
 def find_top(
-    system: System, parameters: Parameters, estimate: Estimate, k: int, certify: bool
+    system: System,
+    parameters: Parameters,
+    estimate: Estimate,
+    k: int,
+    certify: bool,
+    sums: Intervals | None = None,
 ) -> tuple[Estimate, Top]:
-    """Of an undirected graph. Returns the estimate too, with what certifying has improved."""
+    """Returns the estimate too, with what certifying has improved. A directed graph needs the
+    column `sums`."""
     graph, is_exact = system.graph, estimate.accuracy.kind == "exact"
     if (certify or is_exact) and (faint := faint_order(system)):
         return estimate, top_of(graph, faint, k, True)
     if certify and not is_exact:
-        request = Leaders(system, parameters, "cg", k)
+        request = Leaders(system, parameters, "solves", k)
         planner, found = Planner(request), None
         while not found:
             with planner.attempt() as plan:
-                if plan.method == "cg":
-                    found = _certify(request, planner, estimate)
+                if plan.method == "solves":
+                    found = _certify(request, planner, estimate, sums)
                 elif plan.method == "exact":
                     exact = exact_diagonal(system, plan.symbolic, parameters)
-                    found = find_top(system, parameters, replace(exact, method="exact"), k, False)
+                    exact = replace(exact, method="exact")
+                    found = find_top(system, parameters, exact, k, False, sums)
                 else:
-                    found = find_top(system, parameters, estimate, k, False)
+                    found = find_top(system, parameters, estimate, k, False, sums)
         details = estimate.details | found[0].details | {"top_plan": planner.plan().details()}
         return replace(found[0], details=details), found[1]
+    if graph.directed:
+        return estimate, top_of(graph, forest_farness(system, estimate, sums), k, is_exact)
     if not estimate.centred:
         return estimate, top_of(graph, estimate.intervals(), k, is_exact)
     shares, (lower, values, upper) = estimate.centred
@@ -96,6 +111,8 @@ def faint_order(system: System) -> Intervals | None:
     alpha change it by less than 4 alpha d_max, relatively.
     """
     graph, alpha = system.graph, system.alpha
+    if not system.ground:
+        return None
     if graph.m and alpha * (1 if graph.weights is None else graph.weights[0]) > _FAINT:
         return None
     outward = inward = graph.strengths()
@@ -108,24 +125,40 @@ def faint_order(system: System) -> Intervals | None:
     return Intervals(values * (1 + error), values, values * (1 - error))
 
 
-def _certify(request: Leaders, planner: Planner, estimate: Estimate) -> tuple[Estimate, Top] | None:
-    """Invariant: lower <= Omega_vv - 1/c <= upper. A vertex is solved for only while it may be
-    among the first k and its interval meets another's. None if their number changes the plan."""
+def _certify(
+    request: Leaders, planner: Planner, estimate: Estimate, sums: Intervals | None
+) -> tuple[Estimate, Top] | None:
+    """Invariant: lower <= the rest <= upper. A vertex is solved for only while it may be among the
+    first k and its interval meets another's. None if their number changes the plan.
+
+    With directions the rest is all of Omega_vv, and the order is that of Omega_vv less the column
+    sum over n. So the sums stand in for the shares, with an error of their own.
+    """
     system, parameters, k = request.system, request.parameters, request.count
-    graph, shares, sides = system.graph, system.shares(), estimate.intervals().widened(FEW_ULPS)
-    rest = Intervals(*((side - shares).clip(0, 1 - shares) for side in sides))
-    rest = estimate.centred.rest if estimate.centred else rest
-    lower, upper = rest.lower.copy(), rest.upper.copy()
+    graph, rest = system.graph, estimate.intervals()
+    shares = own_shares = np.zeros(graph.n) if sums else system.shares()
+    if sums:
+        shares, slack = (
+            (sums.values.max() - sums.values) / graph.n,
+            (sums.upper - sums.lower) / graph.n,
+        )
+        solver: Any = DirectedEntries(system, parameters)
+    else:
+        slack, solver = np.zeros(graph.n), Entries(system, parameters)
+        sides = Intervals(*((side - shares).clip(0, 1 - shares) for side in rest.widened(FEW_ULPS)))
+        rest = estimate.centred.rest if estimate.centred else sides
+    lower, upper = rest.lower.copy(), np.minimum(rest.upper, 1 if system.ground else np.inf)
     if estimate.lower is None and estimate.accuracy.kind != "lower-bound":
         # An epsilon says little of the small entries.
         lower = np.maximum(lower, rest_bounds(system, parameters))
-    level = np.zeros(graph.n, np.int8)
-    entries, solves = Entries(system, parameters), 0
+    level, solves = np.zeros(graph.n, np.int8), 0
     # A vertex that has been ruled out stays so, since the bounds only tighten.
     left = np.arange(graph.n)
     while True:
-        left = left[_contenders(shares[left], lower[left], upper[left], k)]
-        low, high = _places(shares[left], lower[left], upper[left])
+        left = left[
+            _contenders(shares[left], lower[left] - slack[left], upper[left] + slack[left], k)
+        ]
+        low, high = _places(shares[left], lower[left] - slack[left], upper[left] + slack[left])
         unsolved = np.flatnonzero((low <= _kth(high, k)) & (level[left] == 0))
         batch = left[unsolved[np.argsort(low[unsolved], kind="stable")[: max(k, solves, LANES)]]]
         if not len(batch):
@@ -137,15 +170,22 @@ def _certify(request: Leaders, planner: Planner, estimate: Estimate) -> tuple[Es
         solves += len(batch)
         if not planner.confirms(request.seconds(solves)):
             return None
-        found = entries.rests(batch, np.take(_WIDTHS, level[batch]), "certifying")
+        found = solver.rests(batch, np.take(_WIDTHS, level[batch]), "certifying")
         # A solve's interval is sure, so it prevails where a random one has missed.
         for end in (lower, upper):
             end[batch] = end[batch].clip(found.lower, found.upper)
         level[batch] += 1
 
+    if sums:
+        widths = (upper - lower + 2 * slack)[overlapping]
+        if (
+            graph.n * widths
+            > _DIRECTED_TIE * forest_farness(system, estimate, sums).lower[overlapping]
+        ).any():
+            raise StalledError("rounding hides from the solves whether two vertices tie")
     # Moving a value into an interval that holds the truth keeps every guarantee on it.
     values = np.where(level > 0, rest.values.clip(lower, upper), rest.values)
-    centred = Centred(shares, Intervals(lower, values, upper))
+    centred = Centred(own_shares, Intervals(lower, values, upper))
     if estimate.accuracy.kind == "lower-bound":
         return replace(estimate, diagonal=centred.rounded_down(), centred=centred), top
     sides, before = centred.diagonal(), estimate.intervals()
@@ -162,7 +202,7 @@ def _places(shares: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
     """The ends of the diagonal's intervals, each as a complex number: the sum of share and rest,
     and what rounding took from that sum. NumPy orders by the first, and then by the second."""
     ends = []
-    for rest in (lower * (1 - _TIE), np.minimum(upper, 1) * (1 + _TIE)):
+    for rest in (lower * (1 - _TIE), upper * (1 + _TIE)):
         total = shares + rest
         ends.append(total + 1j * (np.minimum(shares, rest) - (total - np.maximum(shares, rest))))
     return ends[0], ends[1]

@@ -16,11 +16,11 @@ from ..system import System
 from .ust_vr import ust_vr
 
 
-@register("auto", uses=["epsilon", "rtol", "delta", "tol"], directed=True)
+@register("auto", distributed=True, uses=["epsilon", "rtol", "delta", "tol"], directed=True)
 def auto(graph: Graph, parameters: Parameters) -> Estimate:
     """The quickest method that proves what is asked for, or else 1%.
 
-    If nothing was asked for and that would take minutes, it proves less, and says so.
+    If nothing was asked for and that would take far too long, it proves less, and says so.
     """
     return planned_diagonal(Diagonal(System(graph, parameters.alpha), parameters))
 
@@ -41,20 +41,19 @@ def _carry_out(request: Diagonal, plan: Plan, planner: Planner) -> Estimate | No
         return exact_diagonal(system, plan.symbolic, parameters)
     if plan.method == "certified":
         proof = Proof(system, parameters)
-        return proof.finish() if planner.confirms(proof.pilot()) else None
+        return proof.finish() if planner.confirms(*proof.pilot()) else None
     wanted, one_percent = plan.candidates[0], f"--rtol {DEFAULT_RTOL:g}"
+    wait = f"would take about {_spoken(wanted.seconds)} on one core"
+    obstacle = "needs more memory than is free" if wanted.obstacle else wait
     if plan.method == "truncated":
         found = truncated_diagonal(system, parameters)
-        wait = f"would take about {_spoken(wanted.seconds)} on one core"
-        obstacle = "needs more memory than is free" if wanted.obstacle else wait
         note = f"a proof {obstacle}; ask for it with {one_percent}, or a larger one"
         accuracy = replace(found.accuracy, check=spot_check(system, parameters, found), note=note)
         return replace(found, accuracy=accuracy)
     found = ust_vr(system.graph, replace(parameters, **plan.chosen.tolerance or {}))
-    if not system.graph.directed or plan.chosen is wanted:
+    if not plan.weaker:
         return found
-    wait = f"take up to {_spoken(wanted.seconds)}" if wanted.seconds < math.inf else "not finish"
-    note = f"{one_percent} would {wait} on one core"
+    note = f"{one_percent} {obstacle}"
     return replace(found, accuracy=replace(found.accuracy, note=note))
 
 

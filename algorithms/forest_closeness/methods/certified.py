@@ -10,7 +10,7 @@ from ..system import System
 from .auto import planned_diagonal
 
 
-@register("certified", uses=["epsilon", "rtol", "delta"])
+@register("certified", distributed=True, uses=["epsilon", "rtol", "delta"], directed=True)
 def certified(graph: Graph, parameters: Parameters) -> Estimate:
     """Within `rtol`, `epsilon` or both; by default within 1%. Where that would take minutes and
     `exact` would not, or the proof fails, the result is that of `exact`, and says so."""

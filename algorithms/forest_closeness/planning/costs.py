@@ -4,9 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..certification import attempt
 from ..contract import DEFAULT_RTOL, Parameters
-from ..elimination import truncation
+from ..elimination import reduction, truncation
 from ..elimination.symbolic import Symbolic
 from ..errors import InputError
 from ..runtime import rates
@@ -28,13 +30,15 @@ _ROUGH_TOL = 0.03
 
 
 class Candidate(NamedTuple):
-    """`tolerance` has the parameters that it would change, and `obstacle` why it is ruled out."""
+    """`tolerance` has the parameters that it would change, and `obstacle` why it is ruled out.
+    Once it has begun, `seconds` are those that are left, and `spent` the others."""
 
     method: str
     seconds: float = math.inf
     bytes: float = math.inf
     tolerance: dict[str, Any] | None = None
     obstacle: str | None = None
+    spent: float = 0
 
 
 def exact(system: System, symbolic: Symbolic | None) -> Candidate:
@@ -47,8 +51,14 @@ def exact(system: System, symbolic: Symbolic | None) -> Candidate:
 
 def truncated(system: System) -> Candidate:
     graph = system.graph
-    seconds = rates.TRUNCATED_ITEM * (graph.n + graph.m)
+    seconds = rates.TRUNCATED_ITEM * (graph.n + graph.m) * truncation.effort(system)
     return Candidate("truncated", seconds, truncation.least_bytes(graph))
+
+
+def checked_bounds(system: System) -> Candidate:
+    """`truncated`, with its errors on a sample."""
+    bounds = truncated(system)
+    return bounds._replace(seconds=bounds.seconds + solves(system, 2 * LANES).seconds)
 
 
 def solves(system: System, count: float) -> Candidate:
@@ -65,13 +75,19 @@ def certified(system: System, parameters: Parameters) -> Candidate:
     """From the graph's size alone. The proof's pilot knows better."""
     graph, rtol, epsilon = system.graph, parameters.rtol, parameters.epsilon
     tightness = max(DEFAULT_RTOL / (rtol or math.inf), _USUAL_EPSILON / (epsilon or math.inf)) or 1
-    seconds = rates.REFINED_VERTEX * graph.n + rates.REFINED_EDGE * graph.m
-    seconds *= tightness**_TIGHTNESS_POWER
-    seconds += truncated(system).seconds + solves(system, _BLOCKS * LANES).seconds
-    joined = int((system.pulls > 0).sum())
-    return Candidate(
-        "certified", seconds, attempt.least_bytes(joined, graph.m, block_bytes(joined))
-    )
+    graph = system.strong_parts[0] if graph.directed else graph
+    sides, joined = 1 + graph.directed, np.count_nonzero(graph.degrees())
+    seconds = sides * rates.REFINED_EDGE * graph.m * tightness**_TIGHTNESS_POWER
+    seconds += preparation(system) + solves(replace(system, graph=graph), _BLOCKS * LANES).seconds
+    core = int(joined if graph.directed else np.count_nonzero(graph.degrees() > reduction.WIDEST))
+    size = attempt.least_bytes(core, graph.m, block_bytes(core), 4 * sides) + 100 * graph.n
+    return Candidate("certified", seconds, size)
+
+
+def preparation(system: System) -> float:
+    """The seconds of a proof before its first probe."""
+    reduced = rates.REDUCED_ITEM * (system.graph.n + system.graph.m)
+    return reduced + (reduced if system.graph.directed else truncated(system).seconds)
 
 
 def sampling(system: System, parameters: Parameters, **tolerance: Any) -> Candidate:

@@ -25,5 +25,6 @@ def find_order(
     free = memory.available_bytes()
     if found := symbolic.analyse(graph, free / _BYTES_PER_ENTRY, seconds):
         return replace(found, between=between) if between else found
-    longer = ", or a longer search for an order" * math.isfinite(seconds)
-    raise TooLargeError(f"exact needs more than the {free / 1e9:,.2f} GB free{longer}; {remedy}")
+    if math.isfinite(seconds):
+        raise TooLargeError("no order was found that is worth its search and fits the memory")
+    raise TooLargeError(f"exact needs more than the {free / 1e9:,.2f} GB free; {remedy}")

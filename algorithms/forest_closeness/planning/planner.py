@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 from ..elimination.symbolic import Symbolic
 from ..errors import StalledError, TooLargeError
-from ..runtime import memory, rates
-from . import requests
+from ..runtime import memory, mpi, rates
+from . import costs, requests
 from .costs import Candidate
 from .ordering import find_order
 
@@ -28,12 +28,14 @@ _REGROWTH = 1.5
 
 
 class Plan(NamedTuple):
-    """`symbolic` is what `exact` eliminates by, or None for a dense matrix."""
+    """`symbolic` is what `exact` eliminates by, or None for a dense matrix. A `weaker` plan gives
+    less than was asked for."""
 
     chosen: Candidate
     reason: str
     candidates: list[Candidate]
     symbolic: Symbolic | None
+    weaker: bool
 
     @property
     def method(self) -> str:
@@ -42,7 +44,7 @@ class Plan(NamedTuple):
     def details(self) -> dict[str, Any]:
         """As plain data, with None for what is not known."""
         listed = [
-            {key: None if value == math.inf else value for key, value in each._asdict().items()}
+            {key: _plain(value) for key, value in each._asdict().items()}
             for each in self.candidates
         ]
         return {"method": self.method, "reason": self.reason, "candidates": listed}
@@ -58,7 +60,7 @@ class Planner:
         self._exact = Candidate("exact", obstacle="an order was not worth the search")
         self._symbolic: Symbolic | None = None
         self._plan: Plan | None = None
-        self._searched = 0.0
+        self._searched = self._spent = 0.0
 
     def plan(self) -> Plan:
         """Raises `TooLargeError` if no candidate is left."""
@@ -70,7 +72,8 @@ class Planner:
         """Ends quietly if the method stalls or lacks memory. The next attempt has another."""
         plan = self.plan()
         try:
-            yield plan
+            with mpi.together(self._request.parameters.comm):
+                yield plan
         except (StalledError, TooLargeError) as failure:
             self.stalled |= isinstance(failure, StalledError)
             if plan.method == "exact" and isinstance(failure, StalledError):
@@ -78,10 +81,11 @@ class Planner:
             # The next choice waits until the failed method has given its memory back.
             self._failures[plan.method], self._plan = _cause(failure), None
 
-    def confirms(self, seconds: float) -> bool:
-        """Whether the chosen method should go on, now that it expects to take this long."""
+    def confirms(self, seconds: float, spent: float = 0) -> bool:
+        """Whether the chosen method should go on, now that it expects to take this much longer.
+        `spent` is what it has taken besides its preparation."""
         method = self.plan().method
-        self._learnt[method], self._plan = seconds, None
+        self._learnt[method], self._spent, self._plan = seconds, spent, None
         return self.plan().method == method
 
     def _choose(self) -> Plan:
@@ -95,21 +99,26 @@ class Planner:
         fallbacks: list[Candidate] = []
         if rivals and (not best or (request.hurried and best.seconds > limit)):
             fallbacks = list(map(self._updated, request.fallbacks()))
-        if usable := [each for each in fallbacks if not each.obstacle]:
-            best = next((each for each in usable if each.seconds <= limit), usable[-1])
+        usable = [each for each in fallbacks if not each.obstacle]
+        weak = next((each for each in usable if each.seconds <= limit or each is usable[-1]), None)
+        limit = max(limit, requests.SLOWDOWN_LIMIT * weak.seconds) if weak else limit
+        if weaker := bool(weak) and not (best and best.seconds <= limit):
+            best = weak
             # After a stall, a fallback would be a poor answer too.
-            budget = max(limit, best.seconds) if request.hurried and not self.stalled else math.inf
+            budget = limit if request.hurried and not self.stalled else math.inf
         if weighed := budget > _REGROWTH * self._searched:
             self._weigh_elimination(budget)
         candidates = [*rivals, *fallbacks, exact := self._updated(self._exact)]
         if weighed and not exact.obstacle and exact.seconds <= budget:
             best, reason = exact, "it is quick enough" if rivals else "the graph is small"
-        elif best:
-            reason = "nothing better fits the time and the memory" if usable else "it is quickest"
         else:
+            reason = "nothing better fits the time and the memory" if weaker else "it is quickest"
+        if len(set(mpi.gather(request.parameters.comm, best and best.method))) > 1:
+            raise TooLargeError("the ranks have too unequal free memory to take the same method")
+        if not best:
             raise self._refusal(candidates)
         reason = "it was asked for" if best.method == request.method else reason
-        return Plan(best, reason, candidates, self._symbolic)
+        return Plan(best, reason, candidates, self._symbolic, weaker and best is not exact)
 
     def _updated(self, candidate: Candidate) -> Candidate:
         method, obstacle = candidate.method, candidate.obstacle
@@ -117,8 +126,10 @@ class Planner:
             memory.require(0 if obstacle or method in self._learnt else candidate.bytes, method)
         except TooLargeError as refusal:
             obstacle = str(refusal)
-        seconds = self._learnt.get(method, candidate.seconds)
-        return candidate._replace(seconds=seconds, obstacle=self._failures.get(method, obstacle))
+        if method in self._learnt:
+            spent = self._spent + (costs.preparation(self._request.system) if self._spent else 0)
+            candidate = candidate._replace(seconds=self._learnt[method], spent=spent)
+        return candidate._replace(obstacle=self._failures.get(method, obstacle))
 
     def _weigh_elimination(self, budget: float) -> None:
         """No search is begun if the vertices alone would take half of the time, since the fill of
@@ -142,6 +153,10 @@ class Planner:
                 f"{candidates[-1].obstacle}; use a smaller alpha or closer weights"
             )
         return TooLargeError(f"{candidates[0].obstacle}; {self._request.remedy()}".rstrip("; "))
+
+
+def _plain(value: Any) -> Any:
+    return None if value == math.inf else float(value) if isinstance(value, float) else value
 
 
 def _cause(failure: Exception) -> str:

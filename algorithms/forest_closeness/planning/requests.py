@@ -11,8 +11,9 @@ from ..system import System
 from . import costs
 from .costs import Candidate
 
-# Seconds on one core. Unless a proof was asked for, the default gives none that would take longer.
-TIME_LIMIT = 60.0
+# Unless a proof was asked for, the default gives none that would take both over these seconds on
+# one core, and over this many times as long as the weaker answer.
+TIME_LIMIT, SLOWDOWN_LIMIT = 60.0, 10
 # What it proves then on a directed graph: the tightest of these that keeps to the limit.
 _LOOSER_RTOLS = (0.02, 0.05, 0.1, 0.2)
 # A directed solve has no lanes to share, and takes about as long as this many undirected ones.
@@ -75,9 +76,9 @@ class Diagonal(Request):
 
     def rivals(self) -> list[Candidate]:
         system, asked = self.system, self.parameters
-        if system.graph.directed:
-            given = asked.epsilon or asked.rtol
-            return [costs.sampling(system, asked, **{} if given else {"rtol": DEFAULT_RTOL})]
+        if system.graph.directed and self.method == "auto":
+            tolerance = {} if asked.epsilon or asked.rtol else {"rtol": DEFAULT_RTOL}
+            return [costs.certified(system, asked), costs.sampling(system, asked, **tolerance)]
         # Forests need a ground, and are too slow for a relative error.
         samples = self.method == "auto" and system.ground and asked.epsilon and not asked.rtol
         return [
@@ -87,10 +88,10 @@ class Diagonal(Request):
 
     def fallbacks(self) -> list[Candidate]:
         system, asked = self.system, self.parameters
-        if self.method != "auto" or not system.ground or asked.epsilon or asked.rtol:
+        if self.method != "auto" or not system.ground or asked.epsilon or asked.rtol or asked.delta:
             return []
         if not system.graph.directed:
-            return [] if asked.delta else [costs.truncated(system)]
+            return [costs.checked_bounds(system)]
         tolerances = [*({"rtol": rtol} for rtol in _LOOSER_RTOLS), {"epsilon": DEFAULT_EPSILON}]
         return [costs.sampling(system, asked, **tolerance) for tolerance in tolerances]
 
@@ -99,10 +100,10 @@ class Leaders(Request):
     """The order of the most central vertices. The solves report their own growing number."""
 
     def rivals(self) -> list[Candidate]:
-        return [costs.solves(self.system, self.count)]
+        return [costs.solves(self.system, self.count)._replace(method="solves")]
 
     def seconds(self, solves: int) -> float:
-        return costs.solves(self.system, solves).seconds
+        return costs.solves(self.system, solves * (1 + 3 * self.system.graph.directed)).seconds
 
     def fallbacks(self) -> list[Candidate]:
         return [Candidate("estimates", 0, 0)]

@@ -28,6 +28,11 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return keep_on_disk(njit(nogil=True, **_OPTIONS)(function))
 
 
+def frugal_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel that may not allocate, and so need not count references as it calls its phases."""
+    return keep_on_disk(njit(nogil=True, _nrt=False, **_OPTIONS)(function))
+
+
 def phase(function: Callable[..., Any]) -> Callable[..., Any]:
     """A part of a kernel, which only compiled code calls. It may not allocate.
 

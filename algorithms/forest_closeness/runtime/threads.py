@@ -36,6 +36,7 @@ class Progress:
         elif elapsed >= self._next_line:
             self._next_line = elapsed + max(_LINE_SECONDS, elapsed / 10)
             state = f"{100 * done // max(1, self._total)}% after {elapsed:.0f} s"
+            state += f", about {elapsed * (self._total - done) / done:.0f} s left" if done else ""
             print(f"{self._title}: {state}", file=sys.stderr, flush=True)
 
     def _draw(self, done: int) -> None:

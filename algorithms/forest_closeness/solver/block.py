@@ -22,8 +22,9 @@ from .preconditioner import factorise, pin
 from .tree import Tree
 
 _T = TypeVar("_T")
-# Single precision is not tried beyond this ratio of conductances, or below this accuracy.
-_SINGLE_RANGE, _SINGLE_ACCURACY = 1e4, 1e-9
+# Single precision is not tried beyond this ratio of a conductance to a diagonal entry, or below
+# this accuracy.
+_SINGLE_RANGE, _SINGLE_ACCURACY = 1e5, 1e-9
 # A sum of this many squares in single precision is off by less than that factor.
 _ROWS_AT_ONCE, _ROUNDED_UP = 1 << 13, 1.01
 # The residual is itself rounded, by about 2 eps of the currents at each vertex. Times the tree's
@@ -90,8 +91,8 @@ class Solvers:
     def __init__(self, matrix: Matrix) -> None:
         self._matrix, weights = matrix, matrix.rows.weights
         self._made: dict[Any, Solver] = {}
-        lightest = max(weights.min(initial=np.inf), matrix.rows.ground)
-        self._single = weights.max(initial=0) <= _SINGLE_RANGE * lightest
+        weakest = matrix.diagonal.min(initial=np.inf)
+        self._single = weights.max(initial=0) <= _SINGLE_RANGE * weakest
 
     def attempt(self, work: Callable[[Solver], _T], accuracy: float) -> _T:
         """In single precision if that may do. `accuracy` is the error's relative energy."""
@@ -159,21 +160,22 @@ class Block:
         self._iterate(reduction * self._rho, stop)
         self._finish()
 
-    def means(self, vectors: Array) -> Array:
+    def means(self, vectors: Array, weights: Array) -> Array:
+        """Each component's sums over its mass. Empty weights are all 1."""
         sums = np.zeros((len(self._matrix.sizes), LANES))
-        sweeps.sum_by_component(self._matrix.components, vectors, sums)
+        sweeps.sum_by_component(self._matrix.components, weights, vectors, sums)
         return sums / self._matrix.sizes[:, None]
 
     def _begin(self) -> None:
-        self.b_means = self.means(self.b) * self._solver.floating
+        self.b_means = self.means(self.b, np.empty(0)) * self._solver.floating
         self._rounded_means = self.b_means.astype(self.b.dtype)
         sweeps.begin(self._solver.triangle, *self._right_side(), self._core)
         self.iterations, self._steps[:], self._old_rho = 0, 0, np.full(LANES, np.inf)
         self._advance()
         self._floor = (10 * np.finfo(self.b.dtype).eps) ** 2 * self._rho
 
-    def _right_side(self) -> tuple[Array, Array, Array]:
-        return self._matrix.components, self._rounded_means, self.b
+    def _right_side(self) -> tuple[Array, ...]:
+        return self._matrix.components, self._matrix.rows.masses, self._rounded_means, self.b
 
     def _advance(self) -> None:
         self._rho = np.empty(LANES)
@@ -212,7 +214,9 @@ class Block:
         energy, dots = np.empty(LANES), np.empty((2, LANES))
         sweeps.apply_matrix(matrix.rows, self.x, self.product, energy)
         vectors = (self.b_means, self.b, self.x_means, self.x, self.product)
-        sweeps.take_residual(matrix.components, matrix.rows.ground, *vectors, e, dots)
+        sweeps.take_residual(
+            matrix.components, matrix.rows.ground, matrix.rows.masses, *vectors, e, dots
+        )
         tree.whiten(e)
         parts = (e[first : first + _ROWS_AT_ONCE] for first in range(0, len(e), _ROWS_AT_ONCE))
         with np.errstate(over="ignore", invalid="ignore"):

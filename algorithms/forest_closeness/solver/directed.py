@@ -79,7 +79,7 @@ class DirectedSolver:
             for _ in range(_CYCLES):
                 left = b - times(x)
                 if np.abs(left).max() <= residual:
-                    _bound_residual(*self._rows.csr, self._alpha, self._diagonal, b, x, left)
+                    bound_residual(*self._rows.csr, self._alpha, self._diagonal, b, x, left)
                     return x, left
                 settings = {"atol": residual / 2, "rtol": 0, "restart": _RESTART, "maxiter": 1}
                 x += swept(gmres(operator, left, **settings)[0])
@@ -105,7 +105,7 @@ def _sweep(
 
 
 @kernel
-def _bound_residual(
+def bound_residual(
     indptr: Array,
     indices: Array,
     weights: Array,

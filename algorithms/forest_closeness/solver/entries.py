@@ -1,61 +1,74 @@
-"""Bounds on diagonal entries, from one solve for each."""
+"""Bounds on quadratic forms, from one solve for each."""
 
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..contract import Parameters
 from ..rounding import Intervals, rounding
+from ..runtime import mpi
 from ..runtime.jit import Array
 from ..runtime.lanes import LANES
-from ..runtime.threads import share
 from ..system import System
 from .block import Solver, Solvers
 from .matrix import Matrix
 
 # No interval is made narrower than this, relatively, since rounding would widen it again.
 _NARROWEST = 1e-13
+# The iteration's own estimate of an error, as a share of the width, at which it is first bounded.
+_FIRST_LOOK = 0.5
 
 
-def entry_bounds(
+class Sides(NamedTuple):
+    """Sparse right-hand sides, each with its entries first. A negative row stands for none."""
+
+    rows: Array
+    values: Array
+
+
+def form_bounds(
     solver: Solver,
-    rows: Array,
+    sides: Sides,
     relative: Array | float,
-    absolute: float,
+    absolute: Array | float,
     threads: int,
     title: str | None,
+    comm: Any,
 ) -> Intervals:
-    """For these rows of the system, in its own terms, and but for rounding within both widths.
-
-    Given two columns of rows, it bounds the forms of e_u - e_v. A negative v stands for none.
-    """
-    rows = np.c_[rows, np.full(len(rows), -1)][:, :2]
-    lower, upper = np.empty(len(rows)), np.empty(len(rows))
-    relative = np.broadcast_to(relative, len(rows))
+    """In the matrix's own terms, and but for rounding within both widths."""
+    count = len(sides.rows)
+    found = np.zeros((2, count))
+    widths = [np.broadcast_to(each, count) for each in (relative, absolute)]
 
     def work(claimed: Iterator[int], stop: Array) -> None:
         with solver.block() as block:
             for task in claimed:
-                part = slice(task * LANES, (task + 1) * LANES)
-                own, other = np.resize(rows[part], (LANES, 2)).T
-                widths = np.resize(relative[part], LANES)
+                part = np.arange(task * LANES, min(count, (task + 1) * LANES))
+                rows, values, *own = (each[np.resize(part, LANES)] for each in (*sides, *widths))
                 block.b[:] = 0
-                block.b[own, np.arange(LANES)] = 1
-                block.b[other[other >= 0], np.flatnonzero(other >= 0)] = -1
-                # A lower bound on the form, which a component of two vertices reaches.
-                least = 0.25 / solver.matrix.diagonal[own]
+                block.b[rows[rows >= 0], np.nonzero(rows >= 0)[0]] = values[rows >= 0]
+                # For one entry, a lower bound on the form, which two vertices alone reach.
+                least = 0.25 * (values**2 / solver.matrix.diagonal[rows] * (rows >= 0)).max(axis=1)
 
-                def overshoot(widths: Array = widths, least: Array = least) -> Array:
-                    forms = np.maximum(block.forms, least)
-                    allowed = np.minimum(widths * forms, absolute)
-                    return block.errors / np.maximum(allowed, _NARROWEST * forms)
+                def allowed(forms: Array, own: list[Array] = own) -> Array:
+                    return np.maximum(np.minimum(own[0] * forms, own[1]), _NARROWEST * forms)
 
-                aims = np.maximum(np.minimum(widths * least, absolute / 4), _NARROWEST * least)
-                block.solve(overshoot, 0.5 * aims, stop)
-                lower[part] = block.forms[: len(rows[part])]
-                upper[part] = (block.forms + block.errors)[: len(rows[part])]
+                def overshoot(least: Array = least) -> Array:
+                    return block.errors / allowed(np.maximum(block.forms, least))
 
-    share(work, -(-len(rows) // LANES), solver.affordable(threads), title)
+                block.solve(overshoot, _FIRST_LOOK * allowed(least), stop)
+                # The block holds the right-hand sides as rounded to its precision.
+                lost = (values - values.astype(solver.dtype)) * (rows >= 0)
+                lanes = np.arange(LANES)[:, None]
+                x = block.x[rows, lanes] - block.x_means[solver.matrix.components[rows], lanes]
+                lower = block.forms + 2 * (lost * x).sum(axis=1)
+                more = np.abs(lost).sum(axis=1) * np.sqrt(solver.tree.resistance)
+                errors = block.errors + more * (2 * np.sqrt(block.errors) + more)
+                found[:, part] = np.array([lower, lower + errors])[:, : len(part)]
+
+    mpi.share(work, -(-count // LANES), solver.affordable(threads), title, comm)
+    lower, upper = mpi.add_up(found, comm)
     return Intervals(lower, lower, upper).widened(3 * rounding(solver.matrix.n))
 
 
@@ -72,9 +85,13 @@ class Entries:
         joined, found = rows[:, 0] >= 0, np.zeros((3, len(rows)))
         if joined.any():
             rows, widths = rows[joined], np.broadcast_to(relative, len(vertices))[joined]
-            settings = (self._parameters.threads, title if self._parameters.progress else None)
+            asked, sides = (
+                self._parameters,
+                Sides(rows, np.resize([1.0, -1.0][: rows.shape[1]], rows.shape)),
+            )
+            settings = (asked.threads, title if asked.progress else None, asked.comm)
             bounds = self._solvers.attempt(
-                lambda solver: entry_bounds(solver, rows, widths, np.inf, *settings), widths.min()
+                lambda solver: form_bounds(solver, sides, widths, np.inf, *settings), widths.min()
             )
             found[:, joined] = np.divide(bounds, self._matrix.scale)
         return Intervals(*found)

@@ -1,8 +1,9 @@
-"""An undirected system with one ground for all vertices, arranged for sweeps over its edges.
+"""An undirected system, arranged for sweeps over its edges. Vertex v has the ground of a mass w_v.
 
-Each component's constant vector is an eigenvector of M. Everything here works on the vectors
-that sum to zero on each component, where the inverse of M is Omega less 1 / (ground c) on a
-component of c vertices. That part stays well scaled for any alpha, and for a ground of 0.
+On a component of the mass W, M's inverse is K + 11' / (ground W). Everything here works with K,
+which stays well scaled for any alpha, and for a ground of 0. So a right-hand side loses a multiple
+of w until it sums to zero, and a solution a constant until its mean, weighted by w, is zero. The
+form of b is b'Kb.
 """
 
 import numpy as np
@@ -21,7 +22,7 @@ class Matrix:
     M is divided by `scale`, so that its entries suit single precision.
     """
 
-    def __init__(self, system: System, threads: int) -> None:
+    def __init__(self, system: System, threads: int, masses: Array | None = None) -> None:
         self.system, graph = system, system.graph
         everything, inner = by_degree(graph.indptr), np.zeros(graph.n, np.bool_)
         _mark_inner(graph.indptr, graph.indices, positions(everything), inner)
@@ -33,12 +34,15 @@ class Matrix:
         self.outer = self.n - int(np.count_nonzero(inner))
         self.scale = max(system.ground, system.reach)
         scaled = system.alpha / self.scale, system.ground / self.scale
-        self.rows = arrange(graph, self.order, self.position, *scaled, threads)
-        self.diagonal = self.rows.ground + self.rows.unit * graph.strengths()[self.order]
+        masses = np.ones(self.n) if masses is None else masses[self.order]
+        self.rows = arrange(graph, self.order, self.position, *scaled, threads)._replace(
+            masses=masses
+        )
+        self.diagonal = self.rows.ground * masses + self.rows.unit * graph.strengths()[self.order]
         lists = self.rows.start, self.rows.neighbours
         self.components, self.queue, self.parents = breadth_first(*lists)
-        self.sizes = np.bincount(self.components).astype(np.float64)
-        # The constant part of each entry of Omega.
+        self.sizes = np.bincount(self.components, masses)
+        # 1 / W.
         self.shares = 1 / self.sizes[self.components]
 
 

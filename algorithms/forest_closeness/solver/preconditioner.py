@@ -38,7 +38,7 @@ def factorise(matrix: Matrix, dtype: Any) -> Triangle:
     rows, outer = matrix.rows, matrix.outer
     start = np.r_[0, np.cumsum(rows.middle - rows.start[:-1])]
     neighbours, weights = np.empty(matrix.m, np.int32), np.empty(len(rows.weights) // 2, dtype)
-    pivots = np.full(matrix.n, rows.ground)
+    pivots = rows.ground * rows.masses
     _eliminate(rows, outer, start, neighbours, weights, pivots)
     roots = start[1:] == start[:-1]
     pivots[roots] = np.maximum(pivots[roots], _LEAST_LAST_PIVOT * matrix.diagonal[roots])

@@ -42,13 +42,15 @@ def _pulled(triangle: Triangle, j: int, source: Array, ahead: int) -> Array:
 
 
 @kernel
-def begin(triangle: Triangle, components: Array, means: Array, b: Array, core: Array) -> None:
-    """Start from zero, with the residual (P - E)^-1 (b - means)."""
+def begin(
+    triangle: Triangle, components: Array, masses: Array, means: Array, b: Array, core: Array
+) -> None:
+    """Start from zero, with the residual (P - E)^-1 (b - masses means)."""
     r, outer = core[1], triangle.outer
     for j in range(len(core) * len(r)):
         store(core, j, 0)
     for j in range(len(b)):
-        value = load(b, j) - load(means, components[j])
+        value = load(b, j) - load(means, components[j]) * masses[j]
         if j >= outer:
             value = value + load(r, j - outer)
         value = value * triangle.inverse_pivots[j]
@@ -100,6 +102,7 @@ def multiply(triangle: Triangle, core: Array, steps: Array, energy: Array) -> No
 def finish(
     triangle: Triangle,
     components: Array,
+    masses: Array,
     means: Array,
     b: Array,
     core: Array,
@@ -107,55 +110,49 @@ def finish(
     x: Array,
     sums: Array,
 ) -> None:
-    """Take the last step, write the whole solution to x, and add it up by component."""
+    """Take the last step, write the whole solution to x, and weigh it by component."""
     inner, t, outer = core[0], core[4], triangle.outer
     for j in range(len(x) - 1, -1, -1):
         if j >= outer:
             value = load(inner, j - outer) + load(steps, 0) * load(t, j - outer)
             store(inner, j - outer, value)
         else:
-            own = load(b, j) - load(means, components[j])
+            own = load(b, j) - load(means, components[j]) * masses[j]
             value = (own + _pulled(triangle, j, inner, -_AHEAD)) * triangle.inverse_pivots[j]
         store(x, j, value)
-        store(sums, components[j], load(sums, components[j]) + value)
+        store(sums, components[j], load(sums, components[j]) + wide(value) * masses[j])
 
 
 @kernel
 def apply_matrix(rows: Rows, x: Array, product: Array, energy: Array) -> None:
     """product = Mx in double, and `energy` is the edges' part of x'Mx. Both are summed from the
     differences x_v - x_u, and so do not cancel."""
-    start, middle, neighbours, weights, unit, ground = rows
-    edges = wide(0.0)
-    for j in range(len(x) - 1, -1, -1):
-        soon = start[max(j - 6, 0)]
-        prefetch(neighbours, start[max(j - 16, 0)])
-        for slot in range(soon, min(soon + 8, middle[max(j - 6, 0)])):
-            prefetch(x, LANES * neighbours[slot])
-            prefetch(product, LANES * neighbours[slot])
-            prefetch(product, LANES * neighbours[slot] + LANES // 2)
-        own = wide(load(x, j))
-        total, spent = own * ground, wide(0.0)
-        for slot in range(unsigned(start[j]), unsigned(middle[j])):
-            i = neighbours[slot]
-            drop = own - load(x, i)
+    start, _, neighbours, weights, unit, ground, masses = rows
+    edges, last = wide(0.0), unsigned(len(neighbours) - 1)
+    for j in range(len(x)):
+        own, total, spent = wide(load(x, j)), wide(0.0), wide(0.0)
+        for slot in range(unsigned(start[j]), unsigned(start[j + 1])):
+            prefetch(x, LANES * neighbours[min(slot + unsigned(_AHEAD), last)])
+            drop = own - load(x, neighbours[slot])
             flow = drop * (weights[slot] if len(weights) else unit)
-            store(product, i, load(product, i) - flow)
             total, spent = total + flow, spent + flow * drop
-        store(product, j, total)
+        store(product, j, total + own * (ground * masses[j]))
         edges = edges + spent
-    store(energy, 0, edges)
+    store(energy, 0, edges * 0.5)
 
 
 @kernel
-def sum_by_component(components: Array, vectors: Array, sums: Array) -> None:
+def sum_by_component(components: Array, weights: Array, vectors: Array, sums: Array) -> None:
     for j in range(len(vectors)):
-        store(sums, components[j], load(sums, components[j]) + load(vectors, j))
+        term = wide(load(vectors, j)) * (weights[j] if len(weights) else 1.0)
+        store(sums, components[j], load(sums, components[j]) + term)
 
 
 @kernel
 def take_residual(
     components: Array,
     ground: float,
+    masses: Array,
     b_means: Array,
     b: Array,
     x_means: Array,
@@ -164,12 +161,12 @@ def take_residual(
     e: Array,
     dots: Array,
 ) -> None:
-    """With b and x less their means: e = b - Mx, and `dots` gets b.x and x.x."""
+    """With b and x less their means: e = b - Mx, and `dots` gets b.x and the weighted x.x."""
     mixed, squares = wide(0.0), wide(0.0)
     for j in range(len(x)):
         mean = load(x_means, components[j])
-        given, own = load(b, j) - load(b_means, components[j]), load(x, j) - mean
-        store(e, j, given - (load(product, j) - mean * ground))
-        mixed, squares = mixed + given * own, squares + own * own
+        given, own = load(b, j) - load(b_means, components[j]) * masses[j], load(x, j) - mean
+        store(e, j, given - (load(product, j) - mean * (ground * masses[j])))
+        mixed, squares = mixed + given * own, squares + own * own * masses[j]
     store(dots, 0, mixed)
     store(dots, 1, squares)

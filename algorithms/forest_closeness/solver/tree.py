@@ -4,46 +4,84 @@ Leaving out edges only raises the inverse, and a forest is eliminated without fi
 """
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
-from ..graph.search import breadth_first
-from ..runtime.jit import Array, kernel
+from ..graph.arranged import Rows
+from ..runtime.jit import Array, kernel, unsigned
 from ..runtime.lanes import LANES, load, store
 from ..runtime.prefetch import prefetch
 from .matrix import Matrix
 
+# An edge's rank comes from these leading bits of its weight, and so is the same within a factor 4.
+_RANK_SHIFT = 53
+_RANKS = 2 + (1 << 63 - _RANK_SHIFT)
+
 
 class Tree:
-    """With weights it is the heaviest forest, and otherwise a breadth-first one from the hubs.
+    """It grows from the hubs along the heaviest edges, and breadth first among those of one rank.
 
-    `condition` bounds the sum of M's diagonal times the largest resistance in a component.
+    `resistance` bounds the largest in a component. `condition` is that times M's trace.
     """
 
     def __init__(self, matrix: Matrix) -> None:
         n, rows = matrix.n, matrix.rows
         self._queue, self._parent = matrix.queue, matrix.parents
-        self._multipliers, pivots = np.full(n, rows.unit), np.full(n, rows.ground)
+        self._multipliers, pivots = np.full(n, rows.unit), rows.ground * rows.masses
         if len(rows.weights):
-            # Older releases of SciPy span only a matrix with 32-bit offsets.
-            start = rows.start.astype(np.int32) if rows.start[-1] < 2**31 else rows.start
-            lightness = sparse.csr_array((1 / rows.weights, rows.neighbours, start), (n, n))
-            forest = csgraph.minimum_spanning_tree(sparse.triu(lightness), overwrite=True)
-            forest = (forest + forest.T).tocsr()
-            lists = forest.indptr.astype(np.int64), forest.indices.astype(np.int32)
-            _, self._queue, self._parent = breadth_first(*lists)
-            edges = forest.tocoo()
-            upward = self._parent[edges.row] == edges.col
-            self._multipliers[edges.row[upward]] = 1 / edges.data[upward]
+            self._queue, self._parent = np.empty((2, n), np.int32)
+            ranks, rings = (
+                np.zeros(n, np.int32),
+                np.tile(np.arange(n + _RANKS, dtype=np.int32), (2, 1)),
+            )
+            _span(
+                rows,
+                rows.weights.view(np.int64),
+                ranks,
+                *rings,
+                self._queue,
+                self._parent,
+                self._multipliers,
+            )
         heights = np.zeros(n)
         _eliminate(self._queue, self._parent, self._multipliers, pivots, heights)
-        self.condition = 2 * matrix.diagonal.sum() / max(1 / heights.max(), rows.ground)
+        self.resistance = 2 / max(1 / heights.max(), rows.ground * rows.masses.min())
+        self.condition = matrix.diagonal.sum() * self.resistance
         # Without a ground nothing reaches a root, since the vectors sum to zero.
         self._scales = np.divide(1, np.sqrt(pivots), out=np.zeros(n), where=pivots > 0)
 
     def whiten(self, e: Array) -> None:
         """Change each column so that its squared length is at least its energy e' M^-1 e."""
         _whiten(self._queue, self._parent, self._multipliers, self._scales, e)
+
+
+@kernel
+def _span(
+    rows: Rows,
+    bits: Array,
+    ranks: Array,
+    after: Array,
+    before: Array,
+    queue: Array,
+    parent: Array,
+    upward: Array,
+) -> None:
+    """Prim's algorithm. The vertices whose best edge into the forest has the rank r wait in a ring
+    with the place n + r."""
+    n, best, root = len(queue), 0, len(queue) - 1
+    for done in range(n):
+        while best and after[n + best] >= n:
+            best -= 1
+        while not best and ranks[root]:
+            root -= 1
+        v = queue[done] = after[n + best] if best else root
+        parent[v] = parent[v] if best else v
+        before[after[v]], after[before[v]], ranks[v] = before[v], after[v], _RANKS
+        for slot in range(unsigned(rows.start[v]), unsigned(rows.start[v + 1])):
+            u, rank = unsigned(rows.neighbours[slot]), 1 + (bits[slot] >> _RANK_SHIFT)
+            if rank > ranks[u]:
+                before[after[u]], after[before[u]] = before[u], after[u]
+                after[u], before[u] = n + rank, before[n + rank]
+                after[before[u]] = before[n + rank] = u
+                ranks[u], parent[u], upward[u], best = rank, v, rows.weights[slot], max(best, rank)
 
 
 @kernel
