@@ -12,7 +12,10 @@ Omega        the inverse for a ground of 1: the forest matrix
 share, rest  1/c, the part of Omega's entries that is constant on a component of c vertices, and
              what is left of an entry without it
 loss         the factor by which a difference magnifies the rounding of its terms
-panel, core  columns of a factor that share their rows (a supernode), and its dense last block
+panel        columns of a factor that share their rows: a supernode
+core         the vertices that are left when the cheap ones, the periphery, have been eliminated
+mass         how many vertices' ground a vertex of the core has absorbed
+floor        a sure lower bound on an entry, from `truncated`
 lane, block  one of sixteen vectors that are solved for together, and the sixteen
 stall        an iteration's failure to reach its accuracy
 probe        the solution for a Gaussian right-hand side, which measures a remainder

@@ -86,7 +86,8 @@ def closeness(
     progress : bool
         Show the progress of long work on stderr.
     comm : mpi4py communicator, optional
-        Its ranks share the work of "certified", "ust" or "ust-vr", and each gets the result.
+        Its ranks share the work of "certified", "ust" or "ust-vr", also under "auto". Each gets
+        the result.
 
     Returns
     -------
