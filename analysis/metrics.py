@@ -174,7 +174,8 @@ def parallel_speedups(runs: pd.DataFrame, axis: str, method: str = "ust") -> pd.
 
     `ratio` is a `Median` or None, and `speedup` its value unless that is only a bound.
     """
-    own = by_setting(of_the_paper(runs[runs["method"] == method]))
+    own = runs[runs["method"] == method]
+    own = by_setting(of_the_paper(own) if method in PAPER_METHODS else own)
     keys = ["machine", "graph", "eps", "ranks" if axis == "threads" else "threads"]
     alone = own.loc[own[axis] == 1, [*keys, "time", "older"]]
     paired = own[own[axis] > 1].merge(alone, on=keys, how="left", suffixes=("", "_alone"))

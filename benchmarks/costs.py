@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from experiments.tasks.measure import timed
-from forest_closeness import Graph, Parameters, get_method
+from forest_closeness import Graph, Parameters, edge_distances, get_method
 from forest_closeness.certification.proof import Proof
 from forest_closeness.elimination import dissection, symbolic
 from forest_closeness.elimination.diagonal import exact_diagonal
@@ -72,6 +72,9 @@ def _works(graph: Graph) -> Iterator[tuple[str, Work]]:
         ("ust-vr", sampled, partial(costs.sampling, system, sampled)),
     ]:
         yield name, Work(partial(_seconds, predict), whole(get_method(name), graph, asked))
+    predict = partial(costs.certified_edges, system, _ASKED)
+    proof = partial(edge_distances, graph, method="certified", threads=1)
+    yield "certified, for edges", Work(partial(_seconds, predict), whole(proof))
     steps = _piloted(system)[1] / rates.REFINING_STEP
     yield (
         "certified, after its pilot",

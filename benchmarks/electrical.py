@@ -12,7 +12,7 @@ from competitors.networkit_forest import to_networkit
 from experiments.tasks.measure import timed, warm_up_graph
 from forest_closeness.runtime.jit import Array
 from instances.generators import road_like
-from instances.labelled import in_largest_component, induced
+from instances.labelled import in_largest_component
 
 from .findings import FEW, Findings
 from .graphs import available, load
@@ -48,7 +48,7 @@ def _networkx(graph: fc.Graph, _seed: int) -> Run:
 
 
 def _connected(graph: fc.Graph) -> fc.Graph:
-    return induced(graph, in_largest_component(graph))
+    return graph.induced(in_largest_component(graph))
 
 
 def _error(answers: list[Array], true: Array) -> float | None:

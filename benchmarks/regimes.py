@@ -12,6 +12,7 @@ from experiments.tasks.measure import timed, warm_up_graph
 from forest_closeness.elimination import symbolic
 from forest_closeness.runtime.cores import thread_count
 from forest_closeness.runtime.jit import Array
+from instances.labelled import in_largest_component
 
 from .findings import FEW, Findings
 from .graphs import SIX, available, load, truth
@@ -34,9 +35,7 @@ def case(name: str, regime: str) -> fc.Graph:
     if regime == "flows":
         return fc.Graph.from_edges(tails, heads, random.lognormal(5, 2, graph.m), n=graph.n)
     if regime == "electrical":
-        inside = graph.components() == np.bincount(graph.components()).argmax()
-        number, kept = np.cumsum(inside) - 1, inside[tails]
-        return fc.Graph.from_edges(number[tails[kept]], number[heads[kept]])
+        return graph.induced(in_largest_component(graph))
     return graph
 
 
@@ -76,6 +75,7 @@ def quality(true: Array, results: list[fc.Result]) -> dict[str, Any]:
 
 def misses(true: Array, result: fc.Result) -> int:
     lower, upper = result.lower, result.upper
+    assert lower is not None and upper is not None
     return int(((lower > true * (1 + _ROUNDING)) | (upper < true * (1 - _ROUNDING))).sum())
 
 

@@ -18,7 +18,7 @@ from . import generators
 from .catalogue import FOLDER, Entry, lookup
 from .classes import read_classes
 from .download import local_files, obtain
-from .labelled import in_largest_component, induced
+from .labelled import in_largest_component
 
 # Version 2 adds directed graphs. An undirected one is still written as version 1.
 FORMAT_VERSION = 2
@@ -159,7 +159,7 @@ def _build(entry: Entry) -> tuple[Graph, Array | None, str]:
         whole = load(entry.largest_component_of)
         kept = in_largest_component(whole.graph)
         classes = None if whole.classes is None else whole.classes[kept]
-        return induced(whole.graph, kept), classes, whole.about["source"]
+        return whole.graph.induced(kept), classes, whole.about["source"]
     if entry.generator:
         settings = dict(entry.generator)
         made = getattr(generators, settings.pop("model"))(**settings)

@@ -1,3 +1,4 @@
+import fcntl
 import json
 import os
 import shutil
@@ -186,6 +187,21 @@ class Suite:
         """When each stored answer was written."""
         stored = (self.folder / "output").glob("[!.]*/*.npy*")
         return {path: path.stat().st_mtime_ns for path in stored if path.stat().st_size}
+
+
+@pytest.fixture(scope="module")
+def smoke(tmp_path_factory):
+    """A suite that has run the smoke profile. The runs are made once, for all workers."""
+    base = tmp_path_factory.getbasetemp()
+    first = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "first-smoke"
+    with open(first.with_suffix(".lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not first.exists():
+            Suite(first).make("reproduce", "PROFILE=smoke")
+    suite = Suite(tmp_path_factory.mktemp("smoke"))
+    for name in ("aux", "output", "plots", "instances/cache"):
+        shutil.copytree(first / name, suite.folder / name, symlinks=True)
+    return suite
 
 
 @pytest.fixture

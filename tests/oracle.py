@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 import forest_closeness as fc
 
@@ -97,6 +98,20 @@ def rational_diagonal(adjacency, alpha):
 def rational_pseudoinverse(adjacency):
     share = Fraction(1, len(adjacency))
     return rational_inverse(laplacian(rational(adjacency)) + share) - share
+
+
+def grounded_inverse(adjacency, ground, alpha=1.0, exactly=False):
+    """(diag(ground) + alpha L)^+, with zeros at the pins. A component without a ground has the
+    projection onto its constant vector added before the inversion, and taken off after it."""
+    n, number = len(adjacency), rational if exactly else np.asarray
+    ground, labels = np.broadcast_to(ground, n), connected_components(adjacency > 0)[1]
+    floating = (labels[:, None] == labels) & ~np.isin(labels, labels[ground > 0])
+    constant = number(1.0 * floating) / number(1.0 * np.bincount(labels)[labels])
+    matrix = number(alpha) * laplacian(number(adjacency)) + constant
+    matrix = matrix + number(np.diag(np.nan_to_num(ground, posinf=0)))
+    free, inverse = np.ix_(ground < np.inf, ground < np.inf), number(np.zeros((n, n)))
+    inverse[free] = (rational_inverse if exactly else np.linalg.inv)(matrix[free])
+    return inverse - constant
 
 
 def rational_group_farnesses(adjacency, alpha, group):

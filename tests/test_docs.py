@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 
 import pages
-from conftest import ROOT, Suite
+from conftest import ROOT
 
 # These download, install, take minutes or hours, or need a cluster.
 NOT_RUN = r"make (reproduce|test|bench)\b|\S*pip install |apt-get install "
 # Whether these appear depends on the compilation cache and on the machine's load.
-WHILE_WAITING = re.compile(r"^.*(compiling for this machine.*|: \d+% after \d+ s)\n", re.M)
+WHILE_WAITING = re.compile(r"^.*(compiling for this machine.*|: \d+% after \d+ s.*)\n", re.M)
 ON_MEASUREMENTS = ("docs/benchmarks.md", "docs/paper.md")
 DECIMAL = re.compile(r"(?<![\d.])\d+\.\d+(?![\d.])")
 
@@ -38,11 +38,10 @@ class Checker(doctest.OutputChecker):
 
 
 @pytest.fixture(scope="module")
-def checkout(tmp_path_factory):
-    suite = Suite(tmp_path_factory.mktemp("docs"))
-    suite.copy("examples")
-    pages.copy_measurements(suite.folder)
-    return suite.folder
+def checkout(smoke):
+    smoke.copy("examples")
+    pages.copy_measurements(smoke.folder)
+    return smoke.folder
 
 
 def run(command, folder):

@@ -28,8 +28,10 @@ from .errors import ForestClosenessError, InputError, InputWarning, TooLargeErro
 from .graph import Graph
 from .measures.closeness import closeness
 from .measures.distances import distance, resistance
+from .measures.edges import EdgeValues, edge_distances, edge_resistances
 from .measures.electrical import electrical_closeness
 from .measures.group import Group, group_closeness, group_farness
+from .measures.inverse_diagonal import InverseDiagonal, inverse_diagonal
 from .measures.result import Result
 from .measures.top import Top
 from .readers import FORMATS, as_graph, read_graph
@@ -41,12 +43,14 @@ __version__ = "0.1.0"
 __all__ = [
     "FORMATS",
     "Accuracy",
+    "EdgeValues",
     "Estimate",
     "ForestClosenessError",
     "Graph",
     "Group",
     "InputError",
     "InputWarning",
+    "InverseDiagonal",
     "Parameters",
     "Result",
     "TooLargeError",
@@ -55,10 +59,13 @@ __all__ = [
     "as_graph",
     "closeness",
     "distance",
+    "edge_distances",
+    "edge_resistances",
     "electrical_closeness",
     "get_method",
     "group_closeness",
     "group_farness",
+    "inverse_diagonal",
     "method_names",
     "read_graph",
     "register",

@@ -18,10 +18,11 @@ from .runtime.jit import Array
 # The paper's, for sampling; and what is proven if no tolerance is given.
 DEFAULT_EPSILON = 0.1
 DEFAULT_RTOL = 0.01
+DEFAULT_EDGE_RTOL = 0.05
 # The fields of `Parameters` that lie between 0 and 1, and that a method may have no use for.
 OPTIONAL = ("epsilon", "rtol", "delta", "tol")
 # Beyond this, the products of two conductances that the methods form could overflow.
-_MAX_CONDUCTANCE = 1e60
+MAX_CONDUCTANCE = 1e60
 
 
 def check_integer(name: str, value: Any, lowest: int, highest: int) -> None:
@@ -34,6 +35,11 @@ def check_integer(name: str, value: Any, lowest: int, highest: int) -> None:
 def check_undirected(graph: Graph, what: str, alternative: str) -> None:
     if graph.directed:
         raise UnsuitedError(f"{what} does not hold for directed graphs; {alternative}")
+
+
+def check_proving(what: str, method: str) -> None:
+    if method not in ("auto", "exact", "certified"):
+        raise InputError(f"{what} takes auto, exact or certified, not {method!r}")
 
 
 @dataclass(frozen=True)
@@ -93,9 +99,9 @@ class Parameters:
     def check_scale(self, graph: Graph) -> None:
         """Raise `InputError` if alpha times a weight of `graph` could overflow the methods."""
         heaviest = 1.0 if graph.weights is None else float(graph.weights.max(initial=0))
-        if self.alpha * heaviest > _MAX_CONDUCTANCE:
+        if self.alpha * heaviest > MAX_CONDUCTANCE:
             raise InputError(
-                f"alpha times the largest weight is over {_MAX_CONDUCTANCE:g}; scale them down"
+                f"alpha times the largest weight is over {MAX_CONDUCTANCE:g}; scale them down"
             )
 
 
@@ -136,10 +142,10 @@ class Accuracy:
     def __str__(self) -> str:
         if self.kind == "guaranteed":
             chance = f"with probability at least 1 - {self.delta:.3g}" if self.delta else "always"
-            within = f"{100 * self.rtol:g}% and " if self.rtol else ""
-            text = (
-                f"every diagonal entry is within {within}{self.epsilon:g} of the true one, {chance}"
-            )
+            within = [f"{100 * self.rtol:g}%"] if self.rtol else []
+            within += [] if self.epsilon is None else [f"{self.epsilon:g}"]
+            what = "value" if self.epsilon is None else "diagonal entry"
+            text = f"every {what} is within {' and '.join(within)} of the true one, {chance}"
         else:
             text = {
                 "exact": "exact",

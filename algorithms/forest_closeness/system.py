@@ -27,6 +27,11 @@ class System:
     alpha: float = 1.0
     ground: Any = 1.0
 
+    @property
+    def uneven(self) -> bool:
+        """Whether each vertex has a ground of its own."""
+        return bool(np.ndim(self.ground))
+
     def pinned(self, vertices: Array | list[int]) -> "System":
         ground = np.full(self.graph.n, self.ground)
         ground[vertices] = np.inf
@@ -72,8 +77,9 @@ class System:
         return np.bincount(self.components)[self.components]
 
     def shares(self) -> Array:
-        """The constant vector's part of each entry of the inverse, for a ground of 1 or 0."""
-        return self.ground / self.sizes()
+        """The constant vector's part of each entry of the inverse, for a ground of 1 or 0. With an
+        uneven one there is no such part, and the rest is the whole entry."""
+        return np.zeros(self.graph.n) if self.uneven else self.ground / self.sizes()
 
     def least_rests(self) -> Array:
         """A lower bound on the other part, from the pulls alone, for a ground of 1."""

@@ -9,7 +9,6 @@ from competitors.networkit_forest import to_networkit
 from forest_closeness.methods.exact import exact
 from forest_closeness.runtime.jit import Array
 from instances.cache import Instance
-from instances.labelled import induced
 
 from ..store.job import Job
 from .measure import Measurement, timed
@@ -58,7 +57,7 @@ def run_classification(job: Job, instance: Instance) -> Measurement:
     if instance.classes is None:
         raise fc.InputError(f"{job.instance} has no vertex classes")
     connected = instance.graph.degrees() > 0
-    graph, classes = induced(instance.graph, connected), instance.classes[connected]
+    graph, classes = instance.graph.induced(connected), instance.classes[connected]
     k = job.settings["k"]
     if not 1 <= k < graph.n:
         raise fc.UnavailableError(f"k = {k} leaves none of the {graph.n} vertices to classify")

@@ -6,7 +6,6 @@ from typing import Any
 import forest_closeness as fc
 from forest_closeness.contract import GroupMethod
 from instances.cache import Instance
-from instances.labelled import induced
 
 from .measure import Measurement, prepare, timed, warm_up_graph
 from .propagation import LabelPropagation
@@ -33,7 +32,7 @@ def measure_group(
     connected = graph.degrees() > 0
     if instance.classes is not None and k < connected.sum():
         # As for the other strategies, the choice is among the vertices that have an edge.
-        part = graph if connected.all() else induced(graph, connected)
+        part = graph if connected.all() else graph.induced(connected)
         order = choice if part is graph else method(part, k, parameters, **options)
         model = LabelPropagation(part, instance.classes[connected])
         details["accuracy"] = model.along(order.indices)

@@ -57,7 +57,7 @@ def warm_up_graph(like: Graph) -> Graph:
     """A small graph that reaches the same compiled code, dense core included."""
     tails, heads, _ = power_law(300, 6000, seed=0).edges()
     # One leaf, for a proof to eliminate.
-    tails, heads = np.r_[tails, 0], np.r_[heads, 300]
+    tails, heads = np.append(tails, 0), np.append(heads, 300)
     if like.directed:
         turned = (tails + heads) % 2 == 0
         tails, heads = np.where(turned, heads, tails), np.where(turned, tails, heads)

@@ -15,6 +15,7 @@ from analysis.times import Median
 from benchmarks import (
     certified,
     costs,
+    edges,
     electrical,
     exact,
     findings,
@@ -217,3 +218,26 @@ def test_a_limit_counts_only_timed_seconds_and_a_stopped_peer_is_not_tried_again
     assert timing.in_new_process(sleep, 1.5, 0, limit=1)(7)[0] == 7
     tasks = {"slow": timing.in_new_process(sleep, 0, 600, limit=0.1)}
     assert timing.in_rounds(tasks, 3, [])["slow"].time == Median(0.1, 0.1, math.inf, 1, ">", True)
+
+
+def test_errors_and_misses_of_edges():
+    true = np.array([1.0, 2.0])
+    answers = [np.array([1.1, 2.0]), np.array([1.0, 1.2]), np.array([1.2, 2.2])]
+    expected = {"our max error": 0.2, "our mean error": 0.15}
+    assert edges.errors(answers, true, "our ") == pytest.approx(expected)
+    assert edges.errors([], true, "") == {}
+    for lower, upper, missed in [
+        ([1, 1], [1, 3], 0),
+        ([1.01, 1], [2, 3], 1),
+        ([0, 0], [0.9, 1], 2),
+    ]:
+        found = SimpleNamespace(lower=np.array(lower), upper=np.array(upper))
+        assert edges.misses(found, true) == missed
+
+
+def test_the_identities_of_edges():
+    graph = Graph.from_edges([0], [1], [2.0], labels=[0, 1, 2])
+    # The forest matrix has the diagonal 3/5, 3/5, 1.
+    assert edges.identities(graph, np.array([0.5]), np.array([0.4]), 2.2) == pytest.approx([0, 0])
+    off = edges.identities(graph, np.array([0.6]), np.array([0.2]), 2.2)
+    assert off == pytest.approx([0.2, 0.5])

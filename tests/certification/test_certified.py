@@ -169,7 +169,7 @@ def test_the_value_is_near_enough_to_both_ends_even_from_poor_bounds(monkeypatch
 
 def test_a_value_follows_its_interval_when_a_solve_narrows_that(monkeypatch):
     monkeypatch.setattr(forms, "rest_bounds", lambda system, _: 0 * system.pulls)
-    monkeypatch.setattr(attempt.Attempt, "_is_proven", lambda _, found: found.upper == 0)
+    monkeypatch.setattr(attempt.Narrowing, "_is_proven", lambda _, found: found.upper == 0)
     result = fc.closeness(oracle.random_sample(1, n=300, degree=6, orders=0).graph, "certified")
     assert ((result.lower <= result.diagonal) & (result.diagonal <= result.upper)).all()
 

@@ -8,14 +8,7 @@ import numpy as np
 import pytest
 
 import oracle
-from conftest import ROOT, Suite
-
-
-@pytest.fixture(scope="module")
-def smoke(tmp_path_factory):
-    suite = Suite(tmp_path_factory.mktemp("smoke"))
-    suite.make("reproduce", "PROFILE=smoke")
-    return suite
+from conftest import ROOT
 
 
 def test_smoke_makes_every_table_and_figure_that_the_docs_map(smoke):

@@ -96,7 +96,18 @@ def test_the_commands(write, capsys):
     assert found.to_numpy() == pytest.approx(np.array([[3, 1, 2], [2, 2, 0], [3, 1, 2]]))
     found = table("rank", path, "--electrical", "--top", 1, "--bounds")
     assert found.to_numpy() == pytest.approx(np.array([[2, 1.5, 2, 2 / 9, 1.5, 1.5]]))
+    found = table("distance", path, "--edges", "--alpha", 2, "--rtol", 0.1, "--bounds")
+    assert list(found) == ["source", "target", "distance", "lower", "upper"]
+    forms = oracle.distances(oracle.forest_matrix(np.eye(3, k=1) + np.eye(3, k=-1), 2))[0, 1]
+    assert found.to_numpy() == pytest.approx(np.array([[1, 2, *[forms] * 3], [2, 3, *[forms] * 3]]))
+    found = table("distance", path, "--edges", "--electrical")
+    assert found.to_numpy() == pytest.approx(np.array([[1, 2, 1], [2, 3, 1]]))
     for arguments, cause in [
+        (["distance", path, 1, 2, "--edges"], "or --edges"),
+        (["distance", path, "--pairs", pairs, "--edges"], "or --edges"),
+        (["distance", path, 1, 2, "--rtol", 0.1], "apply to --edges"),
+        (["distance", path, 1, 2, "--bounds"], "apply to --edges"),
+        (["distance", path, "--edges", "--rtol", 0], "rtol"),
         (["distance", path, 1, 4], "no vertex '4'"),
         (["distance", path, 1], "two vertices"),
         (["distance", path, 1, 2, "--pairs", pairs], "two vertices"),

@@ -194,6 +194,39 @@ def test_distances(any_path, kind, seed):
         assert within(found, distances[tuple(pairs.T)], DIGITS)
 
 
+def check_values(result, values, true):
+    assert (rational(result.lower) <= true).all() and (true <= rational(result.upper)).all()
+    assert within(values, true, result.accuracy.rtol or DIGITS)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("kind", ["forest", "directed", "electrical"])
+def test_every_edge(any_path, kind, seed):
+    graph, adjacency, alpha = case(seed, kind == "directed")
+    if kind == "electrical":
+        result = fc.edge_resistances(graph, delta=1e-9)
+        distances = oracle.distances(oracle.grounded_inverse(adjacency, 0.0, exactly=True))
+    else:
+        result, distances = (
+            fc.edge_distances(graph, alpha, delta=1e-9),
+            truth(seed, kind != "forest")[1],
+        )
+    assert result.accuracy.rtol in (None, 0.05) and not result.accuracy.note
+    check_values(result, result.values, distances[graph.edges()[:2]])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_inverse_diagonal(any_path, directed, seed):
+    (graph, adjacency, alpha), random = case(seed, directed), np.random.default_rng(seed)
+    spread = 10 ** random.uniform(-20, 20, graph.n)
+    few = random.choice([1e-9 * directed, 1e-9 * directed, 1, np.inf], graph.n)
+    for ground in (spread[0] * (directed or seed % 2), spread, few, few * spread):
+        result = fc.inverse_diagonal(graph, ground, alpha, delta=1e-9)
+        true = oracle.grounded_inverse(adjacency, ground, alpha, exactly=True).diagonal()
+        check_values(result, result.diagonal, true)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_networkx_backend(seed):
     distances = truth(seed, connected=True)[1]

@@ -117,6 +117,7 @@ for plain in (power_law(9000, 40_000, 1), road_like(5000, 1, 3.9)):
             fc.closeness(given, top=3), fc.distance(given, [(0, 1)])
             fc.closeness(given, "ust", alpha=1e-5, epsilon=0.5)
         fc.group_closeness(graph, 3), fc.resistance(graph, [(0, 1)])
+        fc.edge_resistances(graph), fc.inverse_diagonal(graph, np.arange(graph.n) % 2)
 assert before == {kernel: len(kernel.signatures) for kernel in kernels}
 """
     done = python(script, os.environ.get("NUMBA_CACHE_DIR", ""), PYTHONPATH=str(ROOT))
@@ -152,7 +153,7 @@ def test_progress_is_a_bar_only_on_a_terminal(monkeypatch, capsys):
     with threads.Progress("work", 4) as progress:
         progress.show(1)
         progress.show(2)
-    assert capsys.readouterr().err == "work: 25% after 0 s\n"
+    assert capsys.readouterr().err == "work: 25% after 0 s, about 0 s left\n"
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     with threads.Progress("work", 4) as progress:
         progress.show(1)

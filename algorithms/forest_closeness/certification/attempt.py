@@ -18,6 +18,7 @@ from ..runtime.lanes import LANES
 from ..solver.block import Solver
 from .forms import Forms
 from .intervals import BLOCK_COUNTS, directed_intervals, factors, intervals
+from .narrowing import Narrowing
 from .refinement import LEVELS, SQUARES
 from .refiner import Refiner
 
@@ -25,8 +26,8 @@ from .refiner import Refiner
 _FIRST_BLOCKS = 2
 # Passes over the vertices that are not proven yet, before they are solved for.
 _SWEEPS = 3
-# Shares of a width to aim for: for rounding, and while some probes are still unseen.
-_AIM, _UNSEEN_MARGIN = 0.99, 1.6
+# A width is aimed for this much more tightly while some probes are still unseen.
+_UNSEEN_MARGIN = 1.6
 # The share of its width to which a leader is solved for. Its true error is far smaller again.
 _LEADERS_SHARE = 0.2
 # What a solve costs besides its iterations, in iterations for each side.
@@ -52,30 +53,30 @@ class Attempt:
         self._threads = solver.affordable(parameters.threads)
         self._held = min(mpi.gather(self._comm, self._room_for_blocks()))
         self._probes = probes = forms.probes(solver, parameters.seed, self._held)
-        self._floors = np.zeros(len(forms.offsets))
+        forms.floors = np.zeros(len(forms.offsets))
 
         def find_floors(_: Array) -> None:
-            self._floors[:] = forms.find_floors(parameters)
+            forms.floors[:] = forms.find_floors(parameters)
 
         first = [partial(probes.draw, b, 1 + b) for b in range(_FIRST_BLOCKS)]
         self._each([find_floors, probes.smooth, *first], "probing")
-        mpi.publish(self._comm, 0, [self._floors], None)
+        mpi.publish(self._comm, 0, [forms.floors], None)
         for place in range(1 + _FIRST_BLOCKS):
             probes.publish(place, 1 + place, self._comm)
         deflations = [partial(probes.deflate, 1 + b) for b in range(_FIRST_BLOCKS)]
         self._each(deflations, "probing", everywhere=True)
-        self._batch, self.solved = range(_FIRST_BLOCKS), np.empty(0, np.intp)
-        self._widths = _AIM * self._allowed(self._floors)
-        self._leaders, self._wanted = self._select()
+        self._batch, self.solved = range(_FIRST_BLOCKS), 0
+        self._sample = sample = Narrowing(forms.sample(), parameters)
         block, solve = self._work()
-        self._refiner = Refiner(forms, probes, np.c_[self._floors, self._widths], solve, parameters)
-        every = {count: factors(count, len(self._floors), delta) for count in BLOCK_COUNTS}
+        self._refiner = Refiner(forms, probes, solve, parameters)
+        every = {count: factors(count, forms.count, delta) for count in BLOCK_COUNTS}
         scales = {count: scale for count, scale in every.items() if math.isfinite(scale.high)}
-        steps = self._refiner.pilot(self._wanted, _FIRST_BLOCKS, scales)
+        steps = self._refiner.pilot(sample, _FIRST_BLOCKS, scales)
+        steps = {count: own * forms.count / sample.forms.count for count, own in steps.items()}
         self.blocks = min(steps, key=lambda count: count * block + steps[count])
         self._scale = scales[self.blocks]
         left = (
-            (self.blocks - _FIRST_BLOCKS) * block + steps[self.blocks] + len(self._leaders) * solve
+            (self.blocks - _FIRST_BLOCKS) * block + steps[self.blocks] + len(sample.leaders) * solve
         )
         self.seconds_left = left * rates.REFINING_STEP
         self.seconds_spent = (1 + _FIRST_BLOCKS) * block * rates.REFINING_STEP
@@ -90,28 +91,40 @@ class Attempt:
         return int(np.clip((room + _FIRST_BLOCKS) // 2, _FIRST_BLOCKS, BLOCK_COUNTS[-1]))
 
     def finish(self) -> Intervals:
-        floors, forms, held = self._floors, self._forms, self._held
-        scale, levels = self._scale, np.zeros(len(floors), np.int64)
-        found = Intervals(floors.copy(), floors.copy(), np.full(len(floors), np.inf))
-        pending, levels[self._leaders] = self._in_order(self._wanted), LEVELS
-        self._solve(found, self._leaders, _LEADERS_SHARE)
+        """The values themselves."""
+        found, first = np.empty((3, self._forms.count)), 0
+        for part in self._forms.parts():
+            own = self._sample if part is self._sample.forms else Narrowing(part, self._parameters)
+            self._prove(own)
+            found[:, first : first + part.count] = part.values(own.found)
+            first, self.solved = first + part.count, self.solved + int(own.solved.sum())
+        return Intervals(*found)
+
+    def _prove(self, own: Narrowing) -> None:
+        forms, scale, levels = own.forms, self._scale, np.zeros(own.forms.count, np.int64)
+        sharing = (self._threads, self._title("solving"), self._comm)
+
+        def solve_unproven(items: Array) -> None:
+            own.solve(self.solver, items[own.unproven()[items]], 1, *sharing)
+
+        pending, levels[own.leaders] = self._in_order(forms, own.wanted), LEVELS
+        own.solve(self.solver, own.leaders, _LEADERS_SHARE, *sharing)
         for _ in range(_SWEEPS):
             reached = levels[pending]
-            figures = self._sweep(pending, reached)
+            figures = self._sweep(own, pending, reached)
             levels[pending], done = reached + 1, pending[reached < LEVELS]
             given = figures[reached < LEVELS], scale, self._probes.rounding()
             if forms.arcs is None:
-                self._narrow(found, done, intervals(given[0], floors[done], *given[1:]))
+                own.narrow(done, intervals(given[0], forms.floors[done], *given[1:]))
             else:
-                self._narrow(found, done, directed_intervals(*given))
+                own.narrow(done, directed_intervals(*given))
             # The core comes first, since the periphery may follow from it.
-            self._solve_unproven(found, forms.core[levels[forms.core] >= LEVELS])
-            pending = self._in_order(np.flatnonzero(~self._is_proven(found) & (levels < LEVELS)))
-            if len(pending) <= LANES * self.blocks * (held < self.blocks):
+            solve_unproven(forms.core[levels[forms.core] >= LEVELS])
+            pending = self._in_order(forms, np.flatnonzero(own.unproven() & (levels < LEVELS)))
+            if len(pending) <= LANES * self.blocks * (self._held < self.blocks):
                 break
-        for vertices in (forms.core, np.arange(len(floors))):
-            self._solve_unproven(found, vertices)
-        return found
+        for items in (forms.core, np.arange(forms.count)):
+            solve_unproven(items)
 
     def _each(
         self, tasks: Sequence[Callable[[Array], None]], title: str, everywhere: bool = False
@@ -126,28 +139,11 @@ class Attempt:
     def _title(self, verb: str) -> str | None:
         return f"certified, {verb}" if self._parameters.progress else None
 
-    def _allowed(self, forms: Array) -> Array:
-        """How far a value may be from these forms."""
-        rtol, epsilon = self._parameters.rtol, self._parameters.epsilon or math.inf
-        values = np.maximum(self._forms.offsets + forms, 0)
-        return np.minimum(rtol * values if rtol else np.inf, epsilon / self._forms.scales)
-
-    def _select(self) -> tuple[Array, Array]:
-        """The leaders, and the other vertices that need a local solution: the core in ascending
-        order of degree, and before it those that are not expected to follow from it."""
-        forms, floors = self._forms, self._floors
-        values, count = forms.shares + forms.scales * (forms.offsets + floors), len(floors)
-        leaders = np.sort(np.argpartition(values, min(count, forms.leaders) - 1)[: forms.leaders])
-        leaders = leaders[forms.sides.rows[leaders, 0] >= 0]
-        hoped = forms.from_core(floors, floors + self._widths)
-        wanted = np.r_[np.flatnonzero(~self._is_proven(hoped)), forms.core]
-        return leaders, wanted[~np.isin(wanted, leaders)]
-
-    def _in_order(self, vertices: Array) -> Array:
+    def _in_order(self, forms: Forms, vertices: Array) -> Array:
         """Breadth first, so that neighbours follow each other and share their supports."""
         rank = np.empty(self._matrix.n, np.int32)
         rank[self._matrix.queue] = np.arange(len(rank))
-        return vertices[np.argsort(rank[self._forms.sides.rows[vertices, 0]], kind="stable")]
+        return vertices[np.argsort(rank[forms.sides.rows[vertices, 0]], kind="stable")]
 
     def _work(self) -> tuple[float, float]:
         """In steps of a local solution: a block of probes, and a vertex's share of a full solve."""
@@ -158,9 +154,9 @@ class Attempt:
         share = float(np.clip(digits / _PROBE_DIGITS, *_SOLVE_SHARES))
         return block, (_DIRECTED_SOLVES if self._forms.arcs else 1) * share * block / LANES
 
-    def _sweep(self, vertices: Array, levels: Array) -> Array:
+    def _sweep(self, own: Narrowing, vertices: Array, levels: Array) -> Array:
         """The first batch of probes chooses each vertex's level. The others add their squares."""
-        held, run = self._held, self._refiner.run
+        held, run = self._held, partial(self._refiner.run, own)
         first, *others = (range(b, min(b + held, self.blocks)) for b in range(0, self.blocks, held))
         self._load(first)
         aim = self._refiner.aim(self._scale, len(first), _UNSEEN_MARGIN if others else 1.0)
@@ -183,29 +179,3 @@ class Attempt:
         for task, place in enumerate(places):
             self._probes.publish(1 + place, task, self._comm)
         self._batch = batch
-
-    def _narrow(self, found: Intervals, vertices: Array, new: Intervals) -> None:
-        lower = found.lower[vertices] = np.maximum(found.lower[vertices], new.lower)
-        # Bounds cross only by rounding, or if an interval has missed.
-        upper = found.upper[vertices] = np.minimum(found.upper[vertices], new.upper).clip(lower)
-        found.values[vertices] = new.values.clip(lower, upper)
-        self._forms.follow(found)
-
-    def _is_proven(self, found: Intervals) -> Array:
-        """Whether the value is near enough to both ends of its interval."""
-        lower, values, upper = found
-        near = (upper - values <= self._allowed(upper)) & (values - lower <= self._allowed(lower))
-        return near & np.isfinite(upper)
-
-    def _solve_unproven(self, found: Intervals, vertices: Array) -> None:
-        self._solve(found, vertices[~self._is_proven(found)[vertices]], 1)
-
-    def _solve(self, found: Intervals, vertices: Array, share: float) -> None:
-        vertices = vertices[~np.isin(vertices, self.solved)]
-        if len(vertices):
-            sharing = (self._threads, self._title("solving"), self._comm)
-            widths = share * self._widths[vertices]
-            self._narrow(
-                found, vertices, self._forms.solve(self.solver, vertices, widths, *sharing)
-            )
-            self.solved = np.r_[self.solved, vertices]

@@ -41,7 +41,8 @@ class BalancedForms(Forms):
 
     def __init__(self, system: System, threads: int) -> None:
         (cycles, between), n = system.strong_parts, system.graph.n
-        self._system = inner = System(cycles, system.alpha, 1 + system.alpha * between.strengths())
+        leaving = system.alpha * between.strengths()
+        self._system = inner = System(cycles, system.alpha, system.ground + leaving)
         scales = DirectedSolver(inner, True).solve(np.ones(n), _IMBALANCE)[0]
         arcs = sparse.diags_array(system.alpha * scales) @ cycles.adjacency()
         # A power of two rounds nothing.
@@ -65,7 +66,7 @@ class BalancedForms(Forms):
         self.arcs = Arcs(weights[0], weights[1], np.ascontiguousarray(grounds[:, matrix.order].T))
         self.sides = Sides(matrix.position.clip(-1)[:, None], np.ones((n, 1)))
         self.core, self.shares, self.offsets = matrix.order, np.zeros(n), 1 / diagonal
-        self._least = self.offsets.copy()
+        self._least, self.count = self.offsets.copy(), n
         self.offsets[self.core] = matrix.shares
 
     def find_floors(self, parameters: Parameters) -> Array:

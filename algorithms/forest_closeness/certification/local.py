@@ -160,13 +160,14 @@ def project(
 
 @inline
 def size_at_seeds(seeds: Array, given: Array, values: Array) -> float:
-    """The mean, by b, of the vectors' squares. Their rounding is relative to that, even where the
+    """A bound on the squares of |b|.|y|. The vectors' rounding is relative to that, even where the
     terms of b.y cancel."""
-    squares = wide(0.0)
+    squares, size = wide(0.0), 0.0
     for a in range(len(seeds)):
         if seeds[a] < 0:
             break
+        size += abs(given[a])
         for place in range(len(values)):
             value = wide(load(values, place * values.shape[1] + seeds[a]))
-            squares = squares + value * value * given[a]
-    return total(squares)
+            squares = squares + value * value * abs(given[a])
+    return total(squares) * size

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -25,20 +26,21 @@ _LEAST_DELTA = 1e-280
 
 
 class Proof:
-    """For the diagonal of a system's inverse, or with no ground its pseudoinverse.
+    """For the diagonal of a system's inverse, or with no ground its pseudoinverse; or for the
+    values of another `kind` of forms.
 
     Both steps hold BLAS to one thread: each of ours makes small products of its own, whose bits
     must not depend on BLAS's threads.
     """
 
-    def __init__(self, system: System, asked: Parameters) -> None:
+    def __init__(self, system: System, asked: Parameters, kind: type[Forms] = Forms) -> None:
         self._asked = asked = (
             asked if asked.epsilon else replace(asked, rtol=asked.rtol or DEFAULT_RTOL)
         )
         if asked.delta and asked.delta < _LEAST_DELTA:
             raise InputError(f"a delta below {_LEAST_DELTA:g} cannot be shared out; use exact")
-        self._forms = (BalancedForms if system.graph.directed else Forms)(system, asked.threads)
-        self._delta, self._chances = asked.delta or 1 / max(2, system.graph.n), iter(_CHANCES)
+        self._forms = (BalancedForms if system.graph.directed else kind)(system, asked.threads)
+        self.delta, self._chances = asked.delta or 1 / max(2, system.graph.n), iter(_CHANCES)
         self._solvers = Solvers(self._forms.matrix)
         self._energy = min(asked.rtol or 1, asked.epsilon or 1) ** 2
         self._attempt: Attempt | None = None
@@ -51,32 +53,40 @@ class Proof:
             begun = self._solvers.attempt(self._begun, self._energy)
         return begun.seconds_left, begun.seconds_spent
 
-    def finish(self) -> Estimate:
-        """The statement is read off the final intervals, so it holds whatever was asked for."""
-        asked, forms = self._asked, self._forms
-        found = Intervals(*np.zeros((3, len(forms.offsets))))
+    def intervals(self) -> Intervals:
+        """Finish. The values come without their shares."""
+        forms = self._forms
         if forms.matrix.n:
             with blas_threads(1):
                 found = self._solvers.attempt(lambda s: self._begun(s).finish(), self._energy)
-        centred = Centred(forms.shares, forms.values(found).widened(FEW_ULPS))
+        else:
+            parts = [own.values(Intervals(*np.zeros((3, own.count)))) for own in forms.parts()]
+            found = Intervals(*np.hstack(parts))
+        return found.widened(FEW_ULPS)
+
+    def facts(self) -> tuple[int, dict[str, Any]]:
+        """The number of probes, and other details."""
+        if not (done := self._attempt):
+            return 0, {}
+        precision = np.dtype(done.solver.dtype).name
+        return LANES * done.blocks, {"solved_vertices": done.solved, "precision": precision}
+
+    def finish(self) -> Estimate:
+        """The statement is read off the final intervals, so it holds whatever was asked for."""
+        asked, centred = self._asked, Centred(self._forms.shares, self.intervals())
         error, relative = centred.diagonal().error(), centred.rest.relative_error() + 2 * FEW_ULPS
         missed = error > (asked.epsilon or math.inf), relative > (asked.rtol or math.inf)
         epsilon = rounded_up(error) if missed[0] or not asked.epsilon else asked.epsilon
         rtol = rounded_up(relative) if missed[1] else asked.rtol
         note = "rounding allows no proof of the tolerance that was asked for" * any(missed)
-        accuracy = Accuracy("guaranteed", epsilon, self._delta, note=note, rtol=rtol)
-        if not (done := self._attempt):
-            return Estimate.of(centred, accuracy, samples=0)
-        details = {
-            "solved_vertices": len(done.solved),
-            "precision": np.dtype(done.solver.dtype).name,
-        }
-        return Estimate.of(centred, accuracy, samples=LANES * done.blocks, details=details)
+        accuracy = Accuracy("guaranteed", epsilon, self.delta, note=note, rtol=rtol)
+        samples, details = self.facts()
+        return Estimate.of(centred, accuracy, samples=samples, details=details)
 
     def _begun(self, solver: Solver) -> Attempt:
         if not self._attempt or self._attempt.solver is not solver:
             asked, self._attempt = self._asked, None
             rtol, epsilon = (value and _MARGIN * value for value in (asked.rtol, asked.epsilon))
             aim = replace(asked, rtol=rtol, epsilon=epsilon)
-            self._attempt = Attempt(self._forms, solver, aim, next(self._chances) * self._delta)
+            self._attempt = Attempt(self._forms, solver, aim, next(self._chances) * self.delta)
         return self._attempt

@@ -18,8 +18,9 @@ from .support import START, Arcs, Scratch, grow, inner_edges
 
 # Each admits vertices that matter a quarter as much as those of the last.
 LEVELS = 14
-# The columns of `goals`: a lower bound on the form, and the width that its interval may have.
-FLOOR, WIDTH = range(2)
+# The columns of `goals`: a lower bound on the form, the width that its interval may have, and the
+# width that the first level aims for.
+FLOOR, WIDTH, FIRST_WIDTH = range(3)
 # The columns of `found`. The last four are sums over the probes; two are for directions only.
 WORK, BASE, SMOOTH, SPREAD, SQUARES, OTHER_SQUARES, SIZES, PRODUCTS = range(8)
 
@@ -27,13 +28,17 @@ WORK, BASE, SMOOTH, SPREAD, SQUARES, OTHER_SQUARES, SIZES, PRODUCTS = range(8)
 class Aim(NamedTuple):
     """A vertex stops once `high` times its squares is within its width of the value, which is at
     least its floor and `middle` times its squares; or once its work would pass `limit`. `part` of
-    the width is the remainder to aim for. Unless it `refines`, it stays on its level."""
+    the width is the remainder to aim for. Unless it `refines`, it stays on its level.
+
+    The width gains `growth` times that by which the first level is above the floor.
+    """
 
     middle: float
     high: float
     part: float
     limit: int
     refines: bool
+    growth: float
     # As shares of the remainder to aim for: what a step must take off for each edge that it costs,
     # on the first level, and what may be left inside the support.
     threshold: float = 0.005
@@ -77,8 +82,8 @@ def refine(
         for place in range(len(values)):
             prefetch(values, LANES * (place * len(table) + soon))
             prefetch(images, LANES * (place * len(table) + soon))
-        target = aim.part * goals[at, WIDTH]
         while not stop[0]:
+            target = aim.part * goals[at, WIDTH if level else FIRST_WIDTH]
             limits = target * aim.threshold / (1 << 2 * level), aim.scans << level + level // 2
             inner = target * aim.inner, aim.iterations << level // 2
             near = table, scratch, seeds, given
@@ -116,6 +121,9 @@ def refine(
             if arcs is None:
                 value = max(base + smooth + aim.middle * squares, goals[at, FLOOR])
                 gap = base + smooth + aim.high * squares - value
+                if level == 0:
+                    gained = aim.growth * max(base + smooth - goals[at, FLOOR], 0.0)
+                    goals[at, WIDTH] = goals[at, FIRST_WIDTH] + gained
             else:
                 gap = aim.high * np.sqrt(squares * others) + 2 * abs(products) / LANES / len(values)
             found[at, BASE], found[at, SMOOTH], found[at, SPREAD] = base, smooth, spread

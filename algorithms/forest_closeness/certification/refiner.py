@@ -12,6 +12,7 @@ from ..runtime.lanes import LANES, aligned_zeros
 from ..solver.entries import Sides
 from .forms import Forms
 from .intervals import Factors
+from .narrowing import AIM, Narrowing
 from .probes import Probes
 from .refinement import LEVELS, PRODUCTS, WORK, Aim, refine
 from .support import BOUND, DEGREE, DIAGONAL, LATER, MASS, SHARE, START, add_spills, new_scratch
@@ -29,8 +30,6 @@ _PILOT_VERTICES, _PILOT_STRIDE = 150, 400
 # It first tries one in this many of them, and stops there if all would cost this many full solves,
 # and these steps.
 _SCOUTING, _DEAR, _DEAR_STEPS = 16, 200, 2e8
-# The degree that a vertex of the periphery counts with.
-_PERIPHERAL_DEGREE = 4
 # The steps for a vertex that no number of probes saves.
 _LEAST_STEPS = 100.0
 # The other steps fall with this power of the remainder that is allowed. The projections onto this
@@ -39,12 +38,12 @@ _SLACK_POWER, _PROJECTED_BLOCKS = 0.9, 24
 
 
 class Refiner:
-    """`goals` has each vertex's floor and width. `solve_work` is a full solve, in steps."""
+    """`solve_work` is a full solve, in steps."""
 
     def __init__(
-        self, forms: Forms, probes: Probes, goals: Array, solve_work: float, parameters: Parameters
+        self, forms: Forms, probes: Probes, solve_work: float, parameters: Parameters
     ) -> None:
-        self._forms, self._probes, self._goals = forms, probes, goals
+        self._forms, self._probes = forms, probes
         self._solve_work, self._parameters = solve_work, parameters
         matrix, rows = forms.matrix, forms.matrix.rows
         table = aligned_zeros(((matrix.n + 1) // 2,), np.float64).reshape(-1, 8)[: matrix.n]
@@ -52,7 +51,7 @@ class Refiner:
         table[:, LATER], table[:, DIAGONAL] = rows.middle - rows.start[:-1], matrix.diagonal
         table[:, SHARE], table[:, MASS] = matrix.shares, rows.masses
         plain = (1 - rows.masses * matrix.shares) ** 2 / matrix.diagonal
-        table[:, BOUND] = np.maximum(goals[forms.core, 0], plain)
+        table[:, BOUND] = np.maximum(forms.floors[forms.core], plain)
         for weights in forms.arcs[:2] if forms.arcs else [rows.weights]:
             add_spills(rows, weights, table, 1 / probes.sides)
         self._table = table
@@ -62,14 +61,21 @@ class Refiner:
         unseen = scale.probes / (LANES * blocks)
         limit = int(3 * max(self._solve_work, _FREE_STEPS))
         high = margin * unseen * scale.high
-        return Aim(unseen * scale.middle(), high, self._part(scale), limit, True)
+        growth = AIM * (self._parameters.rtol or 0) * self._forms.loose_floors
+        return Aim(unseen * scale.middle(), high, self._part(scale), limit, True, float(growth))
 
     def _part(self, scale: Factors) -> float:
         """The remainder that a width of 1 allows."""
         return 1 / (scale.high * scale.probes + (1 if self._forms.arcs else -1))
 
     def run(
-        self, vertices: Array, levels: Array, aim: Aim, blocks: int, size: int = _PER_TASK
+        self,
+        of: Narrowing,
+        vertices: Array,
+        levels: Array,
+        aim: Aim,
+        blocks: int,
+        size: int = _PER_TASK,
     ) -> Array:
         """Returns each vertex's figures, and leaves its last level in `levels`."""
         figures, reached = np.zeros((len(vertices), 1 + PRODUCTS)), np.zeros_like(levels)
@@ -82,25 +88,25 @@ class Refiner:
             scratch = new_scratch(self._table, room, probes.sides)
             for task in claimed:
                 own = vertices[part := slice(task * size, (task + 1) * size)]
-                sides = Sides(forms.sides.rows[own], forms.sides.values[own])
-                reached[part] = levels[part]
-                given = (aim, sides, self._goals[own], reached[part], figures[part], stop)
+                sides = Sides(of.forms.sides.rows[own], of.forms.sides.values[own])
+                reached[part], goals = levels[part], of.goals[own]
+                given = (aim, sides, goals, reached[part], figures[part], stop)
                 refine(matrix.rows, forms.arcs, self._table, scratch, *tables, *given)
+                of.goals[own] = goals
 
         title = "certified, refining" if asked.progress else None
         mpi.share(work, -(-len(vertices) // size), asked.threads, title, asked.comm)
         levels[:] = mpi.add_up(reached, asked.comm)
         return mpi.add_up(figures, asked.comm)
 
-    def pilot(self, vertices: Array, blocks: int, scales: dict[int, Factors]) -> dict[int, float]:
+    def pilot(self, of: Narrowing, blocks: int, scales: dict[int, Factors]) -> dict[int, float]:
         """With `blocks` in hand, the steps that the vertices would take with each number of them.
 
         The few vertices of a high degree take most, so they are sampled in proportion to their
         degrees. Twice the probes allow about twice the remainder, which about halves the steps.
         """
-        count, work, rows = len(vertices), 0.0, self._forms.sides.rows[vertices, 0]
-        in_core = self._forms.core[rows] == vertices
-        sizes = np.where(in_core, self._table[rows, DEGREE], _PERIPHERAL_DEGREE)
+        vertices, count, work = of.wanted, len(of.wanted), 0.0
+        sizes = of.forms.efforts(vertices, self._table[:, DEGREE])
         stride, ends = min(_PILOT_STRIDE, 1 + count // _PILOT_VERTICES), np.cumsum(sizes)
         scale = scales.get(_PILOT_BLOCKS) or scales[max(scales)]
         # Where local solutions are of little use, even the pilot is dear, as a few vertices show.
@@ -108,7 +114,7 @@ class Refiner:
             step = ends[-1] * share / count
             sample = np.searchsorted(ends, np.arange(step / 2, ends[-1], step))[::-1]
             levels, aim = np.zeros(len(sample), np.int64), self.aim(scale, blocks)
-            steps = self.run(vertices[sample], levels, aim, blocks, _PER_PILOT_TASK)[:, WORK]
+            steps = self.run(of, vertices[sample], levels, aim, blocks, _PER_PILOT_TASK)[:, WORK]
             work = math.fsum((steps + (levels == LEVELS) * self._solve_work) * step / sizes[sample])
             if steps.sum() * _SCOUTING > max(_DEAR * self._solve_work, _DEAR_STEPS):
                 break

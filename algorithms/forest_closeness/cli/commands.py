@@ -15,6 +15,7 @@ from ..errors import WARNING, InputError, InputWarning
 from ..graph import SMALL, Graph
 from ..measures.closeness import closeness
 from ..measures.distances import distance, resistance
+from ..measures.edges import edge_distances, edge_resistances
 from ..measures.electrical import electrical_closeness
 from ..measures.group import group_closeness
 from ..readers import read_graph
@@ -118,13 +119,29 @@ def group(given: argparse.Namespace) -> None:
 
 
 def distances(given: argparse.Namespace) -> None:
-    if len(given.ends) != (0 if given.pairs else 2):
-        raise InputError("distance takes two vertices, U V, or --pairs FILE")
+    if len(given.ends) + 2 * (bool(given.pairs) + given.edges) != 2:
+        raise InputError("distance takes two vertices, U V, or --pairs FILE, or --edges")
+    if not given.edges and (given.bounds or given.rtol is not None):
+        raise InputError("--rtol and --bounds apply to --edges; pairs always get about ten digits")
     if given.pairs == given.graph == "-":
         raise InputError("the graph and the pairs cannot both come from standard input")
     _check_electrical(given)
-    Parameters(threads=1 if given.threads is None else given.threads, **_alpha(given))
+    options = _alpha(given) | ({} if given.rtol is None else {"rtol": given.rtol})
+    Parameters(threads=1 if given.threads is None else given.threads, **options)
     check_destination(given.output, given.graph)
+    options |= {"threads": given.threads, "progress": True}
+    (_of_edges if given.edges else _of_pairs)(given, options)
+
+
+def _of_edges(given: argparse.Namespace, options: dict[str, Any]) -> None:
+    with _reading(given) as graph:
+        measure: Any = edge_resistances if given.electrical else edge_distances
+        found = measure(graph, **options)
+    tell(f"method: {found.method}\naccuracy: {found.accuracy}")
+    write_table(found.columns(given.bounds), given.output)
+
+
+def _of_pairs(given: argparse.Namespace, options: dict[str, Any]) -> None:
     if given.pairs:
         check_destination(given.output, given.pairs, "the list of pairs")
     names, notes = read_pairs(given.pairs) if given.pairs else ([given.ends], [])
@@ -132,7 +149,7 @@ def distances(given: argparse.Namespace) -> None:
         labels = {str(label): label for label in graph.labels.tolist()}
         pairs = [[labels.get(name, name) for name in pair] for pair in names]
         measure: Any = resistance if given.electrical else distance
-        values = measure(graph, pairs, threads=given.threads, progress=True, **_alpha(given))
+        values = measure(graph, pairs, **options)
     _tell_notes(notes)
     sources, targets = np.array(pairs, object).reshape(-1, 2).T
     write_table({"source": sources, "target": targets, "distance": values}, given.output)

@@ -77,6 +77,9 @@ def _new_parser() -> argparse.ArgumentParser:
     add = pairs.add_argument
     add("ends", nargs="*", metavar="U V", help="the names of two vertices")
     add("--pairs", metavar="FILE", help="an edge list of the pairs, or - for standard input")
+    add("--edges", action="store_true", help="the two ends of every edge")
+    add("--rtol", type=float, metavar="R", help="with --edges: the relative error (default: 0.05)")
+    add("--bounds", action="store_true", help="with --edges: add a proven interval for each")
     add("--electrical", action="store_true", help="the effective resistance")
 
     subparsers.add_parser("info", parents=[reading], help="print sizes").set_defaults(

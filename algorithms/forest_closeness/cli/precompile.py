@@ -12,6 +12,7 @@ from ..graph import SMALL, Graph
 from ..graph.folding import COMPILED_FROM_EDGES
 from ..measures.closeness import closeness
 from ..measures.distances import distance
+from ..measures.edges import edge_resistances
 from ..measures.electrical import electrical_closeness
 from ..measures.group import group_closeness, group_farness
 from ..readers import read_graph
@@ -53,6 +54,8 @@ def _ranking() -> None:
 
 def _distances() -> None:
     distance(_random_graph(2 * SMALL, 2 * SMALL), [(0, v) for v in range(SMALL)])
+    for method in ("exact", "certified"):
+        edge_resistances(_random_graph(2 * SMALL, 8 * SMALL), method)
 
 
 def _groups() -> None:

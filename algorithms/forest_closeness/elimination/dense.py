@@ -50,6 +50,10 @@ class DenseFactor:
     def into_inverse_diagonal(self) -> Array:
         return np.einsum("ij,ij->j", self._left, self._right)
 
+    def into_inverse_entries(self, pairs: Array) -> tuple[Array, Array]:
+        inverse, (u, v) = self.inverse(), pairs.T
+        return inverse.diagonal(), inverse[u, v] + inverse[v, u]
+
     def inverse(self) -> Array:
         return self._left.T @ self._right
 

@@ -8,14 +8,19 @@ from ..contract import Accuracy, Estimate, Parameters
 from ..rounding import MOST_LOSS, Centred, Intervals, rounding
 from ..system import System
 from .factorisation import factorise
-from .pinned import best_in_each, central_guesses, row_sums
+from .pinned import best_in_each, central_guesses, check_resistances, row_sums
 from .symbolic import Symbolic
 
 
 def exact_diagonal(system: System, symbolic: Symbolic | None, parameters: Parameters) -> Estimate:
-    """For a ground of 1, or of 0 without directions. Without `symbolic`, from a dense matrix."""
+    """For a ground of 1, of 0 without directions, or an uneven one that reaches every component.
+    Without `symbolic`, from a dense matrix."""
     accuracy = Accuracy("exact")
-    if system.graph.directed:
+    if system.uneven:
+        with np.errstate(all="ignore"):
+            diagonal = factorise(system, symbolic, parameters).into_inverse_diagonal()
+        found = Estimate(check_resistances(diagonal), accuracy)
+    elif system.graph.directed:
         found = _directed(system, symbolic, parameters)
     elif cancels(system):
         found = Estimate.of(_centred(system, symbolic, parameters), accuracy)

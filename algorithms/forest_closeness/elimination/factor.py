@@ -13,7 +13,7 @@ from ..runtime.jit import Array, kernel
 from ..runtime.threads import share
 from ..system import System
 from . import substitution
-from .inversion import invert
+from .inversion import invert, read_entries
 from .panels import Arcs, Scratch, factorise
 from .symbolic import WIDEST, Symbolic
 
@@ -82,6 +82,12 @@ class Factor:
         self._run(work, self._top[::-1], 1, "inverting")
         self._run(work, self._subtrees, self._parameters.threads, "inverting")
         return diagonal[self._shape.position]
+
+    def into_inverse_entries(self, pairs: Array) -> tuple[Array, Array]:
+        """That diagonal, and Z_uv + Z_vu for pairs of vertices that are joined."""
+        diagonal, crossed = self.into_inverse_diagonal(), np.empty(len(pairs))
+        read_entries(self._layout, self._sides, self._shape.position[pairs], crossed)
+        return diagonal, crossed
 
     def _arcs(self, graph: Graph) -> Arcs:
         return Arcs(*graph.csr, self._alpha, self._shape.order, self._shape.position)

@@ -73,7 +73,7 @@ def _keep_strongest(touched: Array, strength: Array, count: int, width: int) -> 
 
 
 def eliminate(
-    matrix: Rows, ground: complex, stiffness: Array, tol: float, width: int, stop: Array
+    matrix: Rows, ground: Array, stiffness: Array, tol: float, width: int, stop: Array
 ) -> Columns:
     """Left-looking elimination that keeps fill only if s_ij^2 > tol^2 c_i c_j.
 
@@ -81,7 +81,7 @@ def eliminate(
     joined to each other. That bounds the work of a column by width^2, however many triangles
     the graph has.
     """
-    n, dtype = len(stiffness), type(ground)
+    n, dtype = len(stiffness), ground.dtype
     start, strong_end = np.zeros(n + 1, np.int64), np.zeros(n, np.int64)
     capacity = len(matrix.neighbours) // 2 + 2 * n
     rows, values = np.empty(capacity, np.int32), np.empty(capacity, dtype)

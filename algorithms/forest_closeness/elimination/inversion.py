@@ -37,6 +37,24 @@ def invert(
             diagonal[layout.first[p] + k] = sides[0][base + k * (width + 1)]
 
 
+@kernel
+def read_entries(layout: Layout, sides: tuple[Array, Array], pairs: Array, crossed: Array) -> None:
+    """Z_ij + Z_ji for pairs of columns on the pattern, once all panels hold the inverse."""
+    for e in range(len(pairs)):
+        j, i = min(pairs[e, 0], pairs[e, 1]), max(pairs[e, 0], pairs[e, 1])
+        p = layout.panel_of[j]
+        width, height, begin, base = shape(layout, p)
+        row = i - layout.first[p]
+        if row >= width:
+            low, high = begin, begin + height - 1
+            while low < high:
+                middle = (low + high) >> 1
+                low, high = (middle + 1, high) if layout.rows[middle] < i else (low, middle)
+            row = width + low - begin
+        at = base + row * width + j - layout.first[p]
+        crossed[e] = sides[0][at] + sides[1][at]
+
+
 @inline
 def _locate(layout: Layout, begin: int, height: int, a: int, target: int, indices: Array) -> int:
     """Find a panel's rows from `a` on in the target. Returns how many lie in its block."""

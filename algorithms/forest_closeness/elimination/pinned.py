@@ -10,6 +10,8 @@ on r's component. G and g come without a subtraction, and are small where the di
 large part, 1q', can be taken out by hand.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..contract import Parameters
@@ -23,7 +25,7 @@ from .factorisation import factorise
 from .symbolic import Symbolic
 
 # This leaves a pair's distance about ten digits.
-_MOST_PAIR_LOSS = 1e4
+MOST_PAIR_LOSS = 1e4
 # Elimination drops conductances below 1e-110, which must be nothing beside those that count.
 _MOST_RESISTANCE = 1e90
 
@@ -45,12 +47,15 @@ def central_guesses(system: System) -> Array:
 def row_sums(inverse: Factor | DenseFactor, n: int) -> Array:
     """g. Refuses weights that are too small for the elimination."""
     with np.errstate(all="ignore"):
-        sums = inverse.solve(np.ones(n))
-    if not sums.max() < _MOST_RESISTANCE:
+        return check_resistances(inverse.solve(np.ones(n)))
+
+
+def check_resistances(found: Array) -> Array:
+    if not found.max() < _MOST_RESISTANCE:
         raise UnavailableError(
             f"the weights are so small that resistances near {_MOST_RESISTANCE:g}; scale them up"
         )
-    return sums
+    return found
 
 
 def pair_distances(
@@ -65,7 +70,7 @@ def pair_distances(
     forms, left, tries = np.empty(len(pairs)), np.arange(len(pairs)), np.zeros(len(pairs), int)
     while True:
         forms[left], terms = _pinned_forms(system, symbolic, parameters, pins, pairs[left])
-        left = left[~(terms <= _MOST_PAIR_LOSS * forms[left])]
+        left = left[~(terms <= MOST_PAIR_LOSS * forms[left])]
         if not len(left):
             return forms
         components = system.components
@@ -81,22 +86,30 @@ def pair_distances(
 def _pinned_forms(
     system: System, symbolic: Symbolic | None, parameters: Parameters, pins: Array, pairs: Array
 ) -> tuple[Array, Array]:
-    """b'Gb - (g_u - g_v)(q_u - q_v) for b = e_u - e_v, and the size of its terms."""
-    graph, ground, pinned = system.graph, system.ground, system.pinned(pins)
-    (u, v), held = pairs.T, pinned.finite_ground - ground
-    inverse = factorise(pinned, symbolic, parameters)
-    sums = row_sums(inverse, graph.n) if held.any() else np.ones(graph.n)
+    """b'Gb less the pins' part, for b = e_u - e_v, and the size of its terms."""
+    graph, (u, v) = system.graph, pairs.T
+    inverse = factorise(system.pinned(pins), symbolic, parameters)
+    sums = row_sums(inverse, graph.n) if len(pins) else np.ones(graph.n)
     forms = inverse.pair_forms(pairs)
     # G_uu is at most g_u. That bound spares nearly all pairs a second pass.
     terms = 2 * (sums[u] + sums[v])
     if not graph.directed:
         terms = 2 * np.sqrt(terms * forms) + EPS * terms
-    if (doubtful := ~(terms <= _MOST_PAIR_LOSS * forms)).any():
+    if (doubtful := ~(terms <= MOST_PAIR_LOSS * forms)).any():
         terms[doubtful] = inverse.pair_forms(pairs[doubtful], sized=True)
-    if ground and held.any():
-        components, rows = system.components, inverse.solve(held, transposed=True)
-        rows /= np.maximum(np.bincount(components, rows)[components], 1)
-        steps, sizes = ([side[u] + sign * side[v] for side in (sums, rows)] for sign in (-1, 1))
-        forms -= steps[0] * steps[1]
-        terms += np.abs(steps[0]) * sizes[1] + sizes[0] * (np.abs(steps[1]) + EPS * sizes[1])
-    return forms, terms
+    taken, more = pins_part(system, inverse, pins, sums, pairs)
+    return forms - taken, terms + more
+
+
+def pins_part(
+    system: System, inverse: Factor | DenseFactor, pins: Array, sums: Array, pairs: Array
+) -> tuple[Any, Any]:
+    """(g_u - g_v)(q_u - q_v) for each pair, and the size of its terms."""
+    if not (system.ground and len(pins)):
+        return 0.0, 0.0
+    (u, v), held = pairs.T, system.pinned(pins).finite_ground - system.ground
+    components, rows = system.components, inverse.solve(held, transposed=True)
+    rows /= np.maximum(np.bincount(components, rows)[components], 1)
+    steps, sizes = ([side[u] + sign * side[v] for side in (sums, rows)] for sign in (-1, 1))
+    terms = np.abs(steps[0]) * sizes[1] + sizes[0] * (np.abs(steps[1]) + EPS * sizes[1])
+    return steps[0] * steps[1], terms

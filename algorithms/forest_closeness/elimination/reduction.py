@@ -7,8 +7,12 @@ of its vertices, and t = (M_PP^-1 1)_v,
     the rest of v = (M_PP^-1)_vv + (sum(t) - c t_v (2 - ground t_v)) / (c W) + the core's form of h,
 
 on a component of c vertices whose core has the mass W. `solver/matrix.py` defines that form.
+
+An uneven ground is the vertices' own masses. Then the whole entry is wanted, and the second term is
+sum(h)^2 / W.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +34,17 @@ _MOST_MASS, _HARMLESS_SIZE = 0.25, 30
 _FAINTEST = 1e-250
 
 
+class Periphery(NamedTuple):
+    """The diagonal of M_PP^-1, t, and the ground over W. Row v of `inverse` has the entries of
+    M_PP^-1 at v's `later` neighbours."""
+
+    own: Array
+    times: Array
+    spreads: Array
+    later: Array
+    inverse: Array
+
+
 class Reduction(NamedTuple):
     """Vertex v enters the core at entries[v], with chances[v]; a negative entry stands for none.
     `offsets` are the first two terms above, and `terms` the sum of their sizes."""
@@ -41,6 +56,7 @@ class Reduction(NamedTuple):
     chances: Array
     offsets: Array
     terms: Array
+    periphery: Periphery | None
 
 
 class _Columns(NamedTuple):
@@ -54,9 +70,10 @@ class _Columns(NamedTuple):
     following: Array
 
 
-def reduce(system: System) -> Reduction:
-    """For an undirected system with a ground of 1 or 0."""
+def reduce(system: System, for_edges: bool = False) -> Reduction:
+    """For an undirected system. Only the edges need the `periphery`."""
     graph, n, sizes = system.graph, system.graph.n, system.sizes()
+    ground, masses = (1.0, system.ground.copy()) if system.uneven else (system.ground, np.ones(n))
     degrees = graph.degrees()
     thin = np.count_nonzero((degrees > 1) & (degrees <= WIDEST))
     widths = _WIDTHS if thin >= _WORTH_FILL * np.count_nonzero(degrees) else _WIDTHS[:1]
@@ -64,14 +81,14 @@ def reduce(system: System) -> Reduction:
     memory.require(n * (24 * shape[1] + 60), "certified", "use the method truncated")
     lists = np.full(n, -1, np.int64), np.empty(n * shape[1], np.int64)
     columns = _Columns(np.zeros(n), np.full(shape, -1, np.int32), np.zeros(shape), *lists)
-    masses, order, places = np.ones(n), np.empty(n, np.int32), np.full(n, -1, np.int32)
+    order, places = np.empty(n, np.int32), np.full(n, -1, np.int32)
     most = np.where(sizes > _HARMLESS_SIZE, _MOST_MASS * sizes, np.inf)
     given = (graph.csr, system.alpha, columns, places)
-    done = _eliminate(*given, system.ground, np.array(widths), most, degrees, masses, order)
+    done = _eliminate(*given, ground, np.array(widths), most, degrees, masses, order)
     vertices, order = np.flatnonzero(columns.pivots == 0), order[:done]
     number = np.full(n + 1, -1, np.int32)
     number[vertices] = np.arange(len(vertices))
-    core = system
+    core = replace(system, ground=ground)
     if done:
         fill = np.count_nonzero(columns.rows >= 0, axis=1)
         room, start = int(degrees.sum() + fill @ (fill - 1)), np.zeros(len(vertices) + 1, np.int64)
@@ -79,17 +96,24 @@ def reduce(system: System) -> Reduction:
         rows, weights = np.empty(room, np.int32), np.empty(room * weighted)
         _list_core(*given, vertices, number, start, rows, weights)
         arrays = start, rows[: start[-1]], weights[: start[-1]] if weighted else None
-        core = System(Graph(*arrays, vertices), 1.0 if weighted else system.alpha, system.ground)
+        core = System(Graph(*arrays, vertices), 1.0 if weighted else system.alpha, ground)
     own, times = np.zeros((2, n))
-    _invert(columns, order, masses, np.zeros(shape), own, times)
+    components, inverse = system.components, np.zeros(shape)
+    whole = np.bincount(components[vertices], masses[vertices])[components]
+    _invert(columns, order, masses, inverse, own, times)
+    kept = (
+        Periphery(own, times, ground / whole, columns.rows.copy(), inverse) if for_edges else None
+    )
+    del inverse
     _follow_walks(columns, order, np.empty(shape[1]))
     columns.rows[vertices, 0], columns.multipliers[vertices, 0] = vertices, 1
-    components = system.components
-    whole = np.bincount(components[vertices], masses[vertices])[components]
-    added = own + np.bincount(components, times)[components] / (sizes * whole)
-    taken = times * (2 - system.ground * times) / whole
+    if system.uneven:
+        added, taken = own + columns.multipliers.sum(axis=1) ** 2 / whole, 0.0
+    else:
+        added = own + np.bincount(components, times)[components] / (sizes * whole)
+        taken = times * (2 - ground * times) / whole
     walks = number[columns.rows], columns.multipliers
-    return Reduction(core, masses[vertices], vertices, *walks, added - taken, added + taken)
+    return Reduction(core, masses[vertices], vertices, *walks, added - taken, added + taken, kept)
 
 
 @inline

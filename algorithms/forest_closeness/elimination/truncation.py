@@ -44,8 +44,8 @@ def default_tol(system: System) -> float:
 
 def effort(system: System) -> float:
     """The time at the default tolerance, as a multiple of that without weights at a reach of 1."""
-    tol = default_tol(system) if system.ground else _LIMIT_TOL
-    careful = not system.ground or system.reach > LONG_REACH
+    tol = default_tol(system) if np.any(system.ground) else _LIMIT_TOL
+    careful = not np.any(system.ground) or system.reach > LONG_REACH
     return (_TOL / tol) ** _EFFORT_POWER * (1 + careful + system.graph.weighted)
 
 
@@ -59,15 +59,15 @@ class Truncation:
     def __init__(self, system: System, threads: int) -> None:
         graph = system.graph
         memory.require(least_bytes(graph), "truncated", "use the method ust-vr")
-        self._ground, self._edges = system.ground, graph.m
         order = _order(graph, system.reach > LONG_REACH)
-        self._position = positions(order)
-        self._rows = arrange(
-            graph, order, self._position, system.alpha, system.ground.real, threads
-        )
+        self._position, self._edges = positions(order), graph.m
+        # As in `solver/matrix.py`, a vertex has the ground of its mass.
+        self._ground = 1.0 if system.uneven else system.ground
+        self._masses = system.ground[order] if system.uneven else np.ones(graph.n)
+        self._rows = arrange(graph, order, self._position, system.alpha, self._ground.real, threads)
         self._components = system.components[order].astype(np.intp)
-        self._sizes, self._pull = np.bincount(self._components), system.pulls[order]
-        self._stiffness = system.ground.real + self._pull
+        self._sizes, self._pull = np.bincount(self._components, self._masses), system.pulls[order]
+        self._stiffness = self._ground.real * self._masses + self._pull
         if graph.weighted:
             # A heavy edge makes its ends look firmly held when they only hold each other.
             # Each rough pass corrects the stiffness of the clusters that the last one found.
@@ -82,16 +82,16 @@ class Truncation:
         not negative, and `_long_range` bounds the third.
         """
         ground = self._ground.real if rough else self._ground
-        settings = (ground, self._stiffness, tol, self._width(tol))
+        settings = (ground * self._masses, self._stiffness, tol, self._width(tol))
         columns = interruptible(incomplete.eliminate, self._rows, *settings)
         long_range = self._long_range(columns, ground)
         local = interruptible(invert, columns, tol * _INVERSION_SHARE)
         np.minimum(self._stiffness, 1 / local.real, out=self._stiffness)
         # The bound from e_v and the constant vector alone is the better one if alpha is huge.
-        share = 1 / self._sizes[self._components]
-        plain = share / ground + (1 - share) ** 2 / (
-            ground * (1 - share) + self._pull + (share == 1)
-        )
+        whole = self._sizes[self._components]
+        others = 1 - self._masses / whole
+        energy = ground * self._masses * others + self._pull + (others == 0)
+        plain = 1 / whole / ground + others**2 / energy
         bounds = local + long_range
         return np.where(plain.real > bounds.real, plain, bounds)[self._position]
 
@@ -102,9 +102,9 @@ class Truncation:
         second is g = GE1, the chance that a walk crosses something dropped, less its mean: it
         restores the mass that stays among the hubs.
         """
-        escaped = 1 - solve(columns, np.full(len(self._position), ground))
-        x = escaped - (self._component_sums(escaped) / self._sizes)[self._components]
-        image = _add_laplacian_product(self._rows, x, ground * x)
+        escaped = 1 - solve(columns, ground * self._masses)
+        x = escaped - (self._component_sums(self._masses * escaped) / self._sizes)[self._components]
+        image = _add_laplacian_product(self._rows, x, ground * self._masses * x)
         energy = self._component_sums(x * image)
         energy[self._component_sums(x * x).real < _NOISE * self._sizes] = 1e100
         second = x - solve(columns, image)
@@ -174,7 +174,10 @@ def rounded_down(bounds: Array, shares: Array | float) -> Array:
 
 
 def rest_bounds(system: System, parameters: Parameters) -> Array:
-    """Lower bounds on the diagonal without the shares, for a ground of 1 or 0."""
+    """Lower bounds on the diagonal without the shares."""
+    if system.uneven:
+        bounds = Truncation(system, parameters.threads).lower_bounds(default_tol(system))
+        return rounded_down(bounds, 0.0)
     if not system.ground:
         return _limit_bounds(system.graph, parameters.threads) / system.alpha
     found = truncated_diagonal(system, parameters)

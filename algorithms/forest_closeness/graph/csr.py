@@ -188,6 +188,11 @@ class Graph:
         once = (tails < self.indices) | self.directed
         return tails[once], self.indices[once], None if self.weights is None else self.weights[once]
 
+    def induced(self, kept: Array) -> Graph:
+        """The subgraph on the vertices at which the boolean array `kept` is true."""
+        found = self._with_arcs(self.adjacency()[kept][:, kept], self.directed)
+        return replace(found, labels=self.labels[kept], notes=())
+
     def reversed(self) -> Graph:
         """With every arc turned round."""
         return self._with_arcs(self.adjacency().T, True) if self.directed else self

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..contract import Parameters, check_undirected
+from ..elimination.edges import MOST_EDGE_LOSS, edge_distances
 from ..elimination.pinned import pair_distances
 from ..errors import InputError
 from ..graph import Graph
@@ -20,6 +21,8 @@ from ..system import System
 
 # Of an iterative solve, relatively.
 _TOLERANCE = 1e-10
+# Selected inversion takes about as long as this many substitutions, on meshes and networks alike.
+_MANY_EDGES = 512
 
 
 def distance(
@@ -121,16 +124,31 @@ def _forms(graph: Graph, labels: Any, parameters: Parameters, ground: float) -> 
 
 
 def _planned(system: System, parameters: Parameters, pairs: Array) -> Array:
-    planner = Planner(Pairs(system, parameters, count=len(pairs)))
+    joined = _edges_among(system.graph, pairs)
+    planner = Planner(Pairs(system, parameters, count=len(pairs), edges=int(joined.sum())))
     while True:
         with planner.attempt() as plan:
             if plan.method == "exact":
-                return pair_distances(system, plan.symbolic, parameters, pairs)
+                given, forms = (system, plan.symbolic, parameters), np.empty(len(pairs))
+                if joined.any():
+                    forms[joined] = edge_distances(*given, pairs[joined], MOST_EDGE_LOSS).values
+                if not joined.all():
+                    forms[~joined] = pair_distances(*given, pairs[~joined])
+                return forms
             if plan.method == "gmres":
                 return with_directions.pair_forms(system, pairs, _TOLERANCE)
             # Within a component, the shares cancel.
             shares = system.shares()[pairs].sum(axis=1) * np.not_equal(*system.components[pairs].T)
             return shares + Entries(system, parameters).rests(pairs, _TOLERANCE, "solving").values
+
+
+def _edges_among(graph: Graph, pairs: Array) -> Array:
+    """Which pairs are joined, or none if those are few."""
+    joined = np.zeros(len(pairs), bool)
+    if len(pairs) >= _MANY_EDGES:
+        arcs, (u, v) = graph.adjacency(), pairs.T
+        joined = np.ravel(arcs[u, v] + arcs[v, u]) > 0
+    return joined & (joined.sum() >= _MANY_EDGES)
 
 
 def _indices(graph: Graph, pairs: Any) -> Array:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ..contract import Parameters, check_undirected
+from ..contract import Parameters, check_proving, check_undirected
 from ..errors import InputError
 from ..methods.auto import planned_diagonal
 from ..planning.requests import Diagonal
@@ -66,8 +66,7 @@ def electrical_closeness(
     >>> result.closeness.round(3).tolist(), round(result.kirchhoff_index, 3)
     ([1.0, 1.5, 1.0], 4.0)
     """
-    if method not in ("auto", "exact", "certified"):
-        raise InputError(f"electrical closeness takes auto, exact or certified, not {method!r}")
+    check_proving("electrical closeness", method)
     asked = Parameters(1.0, epsilon, delta, seed, thread_count(threads), None, progress, None, rtol)
     graph = as_graph(graph, weighted=weighted, weight=weight)
     check_undirected(graph, "electrical closeness", "use forest closeness")

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..certification import attempt
-from ..contract import DEFAULT_RTOL, Parameters
+from ..certification import attempt, edge_forms
+from ..contract import DEFAULT_EDGE_RTOL, DEFAULT_RTOL, Parameters
 from ..elimination import reduction, truncation
 from ..elimination.symbolic import Symbolic
 from ..errors import InputError
@@ -64,7 +64,8 @@ def checked_bounds(system: System) -> Candidate:
 def solves(system: System, count: float) -> Candidate:
     """By conjugate gradients, in full blocks."""
     graph = system.graph
-    pull = float(system.pulls.mean()) / system.ground if system.ground else math.inf
+    ground = float(np.mean(system.ground))
+    pull = float(system.pulls.mean()) / ground if ground else math.inf
     most = _MOST_WEIGHTED_ITERATIONS if graph.weighted else _MOST_ITERATIONS
     iterations = min(most, _ITERATIONS + _ITERATIONS_PER_ROOT * math.sqrt(pull))
     seconds = count / LANES * iterations * rates.SWEPT_ITEM * (graph.n + graph.m)
@@ -82,6 +83,15 @@ def certified(system: System, parameters: Parameters) -> Candidate:
     core = int(joined if graph.directed else np.count_nonzero(graph.degrees() > reduction.WIDEST))
     size = attempt.least_bytes(core, graph.m, block_bytes(core), 4 * sides) + 100 * graph.n
     return Candidate("certified", seconds, size)
+
+
+def certified_edges(system: System, parameters: Parameters) -> Candidate:
+    """With a tolerance that suits the vertices as this one suits the edges."""
+    rtol, m = parameters.rtol or DEFAULT_EDGE_RTOL, system.graph.m
+    like = certified(system, replace(parameters, rtol=rtol * DEFAULT_RTOL / DEFAULT_EDGE_RTOL))
+    seconds = rates.EDGE_FORM * m * (DEFAULT_EDGE_RTOL / rtol) ** _TIGHTNESS_POWER
+    size = 64 * m + 200 * system.graph.n + edge_forms.EDGE_BYTES * min(m, edge_forms.PART)
+    return like._replace(seconds=like.seconds + seconds, bytes=like.bytes + size)
 
 
 def preparation(system: System) -> float:

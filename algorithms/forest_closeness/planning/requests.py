@@ -18,6 +18,8 @@ TIME_LIMIT, SLOWDOWN_LIMIT = 60.0, 10
 _LOOSER_RTOLS = (0.02, 0.05, 0.1, 0.2)
 # A directed solve has no lanes to share, and takes about as long as this many undirected ones.
 _DIRECTED_SOLVES = 30
+# For an edge's ends, its entries of the inverse, and its interval.
+_EDGE_BYTES = 100
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,38 @@ class Diagonal(Request):
         return [costs.sampling(system, asked, **tolerance) for tolerance in tolerances]
 
 
+class AnyGround(Diagonal):
+    """The same for the inverse diagonal, which is always proven."""
+
+    def remedy(self) -> str:
+        return "use the method auto" * (self.method == "exact")
+
+    def rivals(self) -> list[Candidate]:
+        return [costs.certified(self.system, self.parameters)]
+
+    def fallbacks(self) -> list[Candidate]:
+        return []
+
+
+class Edges(Request):
+    """The distance of every edge."""
+
+    condensed = False
+
+    def remedy(self) -> str:
+        if self.system.graph.directed:
+            return "ask for the distances of some pairs"
+        return "use the method auto" * (self.method == "exact")
+
+    def rivals(self) -> list[Candidate]:
+        graph = self.system.graph
+        return [] if graph.directed else [costs.certified_edges(self.system, self.parameters)]
+
+    def elimination(self, symbolic: Symbolic | None) -> Candidate:
+        whole = costs.exact(self.system, symbolic)
+        return whole._replace(bytes=whole.bytes + _EDGE_BYTES * self.system.graph.m)
+
+
 class Leaders(Request):
     """The order of the most central vertices. The solves report their own growing number."""
 
@@ -120,9 +154,12 @@ class ColumnSums(Request):
         return [costs.solves(self.system, _DIRECTED_SOLVES)._replace(method="gmres", bytes=0)]
 
 
+@dataclass(frozen=True)
 class Pairs(Request):
-    """The distances of pairs. Ten digits take twice the iterations of a probe."""
+    """The distances of pairs. Ten digits take twice the iterations of a probe. Elimination reads
+    those of a number of `edges` off the selected inverse."""
 
+    edges: int = 0
     condensed = False
 
     def rivals(self) -> list[Candidate]:
@@ -132,13 +169,13 @@ class Pairs(Request):
         return [costs.solves(self.system, 2 * max(self.count, LANES))]
 
     def diagonals(self) -> float:
-        """Nothing is inverted."""
-        return 0.5
+        """The factor is half of the work."""
+        return 1 if self.edges else 0.5
 
     def elimination(self, symbolic: Symbolic | None) -> Candidate:
         """With many pairs the substitutions dominate, each of which may pass all of the core."""
         whole, core = costs.exact(self.system, symbolic), symbolic.core if symbolic else 0
-        passes = self.count * rates.SUBSTITUTED_ENTRY * core**2
+        passes = (self.count - self.edges) * rates.SUBSTITUTED_ENTRY * core**2
         return whole._replace(seconds=max(self.diagonals() * whole.seconds, passes))
 
 

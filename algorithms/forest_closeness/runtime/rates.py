@@ -18,5 +18,7 @@ SUBSTITUTED_ENTRY = 3e-10
 TRUNCATED_ITEM, REDUCED_ITEM, SWEPT_ITEM = 3e-7, 3e-7, 9e-9
 # The local solutions for 1%: an edge before the pilot, and a step that the pilot has counted.
 REFINED_EDGE, REFINING_STEP = 8e-7, 5.2e-9
+# The local solution for an edge's own value within 5%, before the pilot.
+EDGE_FORM = 4e-6
 # A random forest: a step of a walk, and an edge in the estimator of `ust-vr`.
 WALKING_STEP, SAMPLED_EDGE = 1e-8, 2e-9
