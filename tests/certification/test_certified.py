@@ -206,6 +206,14 @@ def test_a_value_leaves_its_floor_only_for_an_estimate_that_is_clearly_higher():
     # The estimate is 10, with a standard deviation of 0.2.
     floors = np.array([10.1, 9.6, 9.25, 8.9])
     found = intervals.intervals(figures, floors, scale, probes_module.Rounding(0, 0, 0, 0, 0))
+    # The drift grows with the graph, and must touch only what the smooth vectors see.
+    rough = figures.copy()
+    rough[:, refinement.SMOOTH], rough[:, refinement.SIZES] = 0, 30
+    plain, drifting, carried = (
+        intervals.intervals(rough, floors, scale, probes_module.Rounding(0, 0, 0, drift, 0, rest))
+        for drift, rest in [(0, 0), (0.1, 0), (0, 0.1)]
+    )
+    assert (plain.upper == drifting.upper).all() and (plain.upper < carried.upper).all()
     assert found.values == pytest.approx([10.1, 9.6, 9.75, 10])
     assert found.lower == pytest.approx(9.05) and found.upper == pytest.approx(14)
 

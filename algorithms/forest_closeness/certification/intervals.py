@@ -55,7 +55,7 @@ def intervals(found: Array, floors: Array, scale: Factors, rounding: Rounding) -
     sizes = np.sqrt(found[:, SIZES])
     smooth_error = rounding.unit * (smooth + sizes + rounding.smooth_peak * spread)
     error = rounding.unit * (length + sizes + rounding.peak * spread)
-    error += rounding.drift * (smooth + sizes + smooth_error)
+    error += rounding.drift * (smooth + smooth_error) + rounding.carried * sizes
     slack = _LOCAL_ROUNDING * spread**2
     lower = base - slack + (1 - rounding.skew) * np.maximum(smooth - smooth_error, 0) ** 2
     upper = base + slack + (1 + rounding.skew) * (smooth + smooth_error) ** 2

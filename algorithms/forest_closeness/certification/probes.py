@@ -35,7 +35,8 @@ class Rounding(NamedTuple):
 
     A product with them is off by at most `unit` times its length plus a `peak` times the spread of
     the solution. `drift` is the error of the smooth vectors' part in the probes, and `skew` how far
-    those vectors are from orthonormal.
+    those vectors are from orthonormal. Taking that part out moves a probe's entry by at most
+    `carried` times the length of theirs.
     """
 
     unit: float
@@ -43,6 +44,7 @@ class Rounding(NamedTuple):
     peak: float
     drift: float
     skew: float
+    carried: float = 0.0
 
 
 class Facts(NamedTuple):
@@ -54,6 +56,7 @@ class Facts(NamedTuple):
     peaks: dict[int, float]
     drifts: dict[int, float]
     skews: dict[int, float]
+    carried: dict[int, float]
 
 
 class Probes:
@@ -67,14 +70,14 @@ class Probes:
         self._solver, self._matrix, self._seed = solver, solver.matrix, seed
         shape = (2, 1 + held, self.sides, solver.matrix.n)
         self.values, self.images = aligned_zeros(shape, solver.dtype)
-        self.facts = Facts({}, {}, {}, {}, {})
+        self.facts = Facts({}, {}, {}, {}, {}, {})
         self._unit = 2 * float(np.finfo(solver.dtype).eps)
 
     def rounding(self) -> Rounding:
         """Over all the blocks that have been deflated."""
-        peak, drift, skew = (math.hypot(*sorted(each.values())) for each in self.facts[2:])
+        peak, *others = (math.hypot(*sorted(each.values())) for each in self.facts[2:])
         smooth_peak = self.facts.sizes[0][1] if self.facts.sizes else 0
-        return Rounding(self._unit, 2 * smooth_peak, 2 * peak, drift, skew)
+        return Rounding(self._unit, 2 * smooth_peak, 2 * peak, *others)
 
     def publish(self, place: int, task: int, comm: Any) -> None:
         """Give all ranks the tables that this task has made."""
@@ -143,6 +146,7 @@ class Probes:
         (number, peak, length), size = self.facts.sizes[place][:3], float(np.linalg.norm(parts, 2))
         self.facts.peaks[number] = peak + smooth_peak * size
         self.facts.drifts[number] = self._unit * (size + smooth_length * length)
+        self.facts.carried[number] = self._unit * size
 
     def _gaussian(self, stream: int, block: Block) -> None:
         entropy = np.random.SeedSequence([self._seed, stream]).generate_state(1, np.uint64)[0]

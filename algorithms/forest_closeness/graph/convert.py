@@ -1,11 +1,12 @@
 """Take graphs from SciPy, networkx, NetworKit and igraph, without importing the last three."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..errors import InputError
+from ..errors import WARNING, InputError, emit_warnings
 from ..runtime.jit import Array
 from .csr import Graph, check_vertex_count
 from .directions import build
@@ -57,12 +58,19 @@ def from_networkit(source: Any, weighted: bool, directed: bool) -> Graph:
 
 
 def from_igraph(source: Any, attribute: Any, directed: bool) -> Graph:
-    named = "name" in source.vs.attributes()
+    names = source.vs["name"] if "name" in source.vs.attributes() else []
+    named = len(set(names)) == source.vcount()
     present = attribute in source.es.attributes()
     weights = source.es[attribute] if present else [None] * source.ecount()
     edges = [(u, v, weight) for (u, v), weight in zip(source.get_edgelist(), weights, strict=True)]
-    labels = source.vs["name"] if named else range(source.vcount())
-    return _from_triples(edges, labels, attribute, directed, source.is_directed())
+    labels = names if named else range(source.vcount())
+    graph = _from_triples(edges, labels, attribute, directed, source.is_directed())
+    if names and not named:
+        emit_warnings(
+            [note := WARNING + "some names are repeated, so vertices go by their numbers"]
+        )
+        return replace(graph, notes=(note, *graph.notes))
+    return graph
 
 
 def _from_triples(

@@ -5,16 +5,19 @@ import re
 from ..errors import InputError
 from .formats import ALL, edge_list
 from .formats.format import Format, Probe
+from .sources.markup import XML_START
 
 _UNSUPPORTED = ", which is not supported; save the graph as an edge list or as GraphML"
 _FOREIGN_BYTES = [
     (rb"\x80[\x02-\x05]", "a Python pickle, which could run code when loaded; save it as GraphML"),
     (rb"\x89HDF|MATLAB 7\.3", "HDF5" + _UNSUPPORTED),
+    (rb"\xe2\x9b\xbe gt", "graph-tool's own format; convert it there, with g.save('g.graphml')"),
     (rb"ARROW1", "Feather" + _UNSUPPORTED),
     (rb"\xd0\xcf\x11\xe0", "an old Excel or Office file; save it as xlsx or CSV"),
 ]
 _FOREIGN_TEXT = [
     (r"(<[?!][^>]*>\s*)*<(!doctype html|html|head|body|table)\b", "a web page, not a graph"),
+    (XML_START + r"graph[\s>]", "XGMML; in Cytoscape, export the network as GraphML or as SIF"),
     (r"<\?xml\b|<(data|svg)[\s>]", "XML, but not GraphML, GEXF or OpenStreetMap"),
     (
         r"((/\*(?s:.*?)\*/|(//|#).*)\s*)*(strict\s+)?(di)?graph\b[^\n,;]*\s*\{\s",

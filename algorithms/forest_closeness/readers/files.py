@@ -1,22 +1,27 @@
 """Read a graph file: open it, tell its format, and check the options against that."""
 
 import dataclasses
+import io
 import os
 from collections.abc import Sequence
+from functools import partial
 from typing import IO, Any
 
 from ..errors import WARNING, ForestClosenessError, InputError, emit_warnings
 from ..graph import Graph
+from .advice import advised
+from .assembly.edges import Edges
 from .detect import detect_format, is_graph_name
-from .formats import ALL
+from .formats import ALL, adjacency_list
 from .formats.format import Format, Probe
-from .request import Column, Request
-from .sources.archives import open_source
+from .formats.sheets import TABLES
+from .request import SEPARATORS, Column, Request, Undecided
+from .sources.archives import Source, open_source
 
 _BY_NAME = {name: format for format in ALL for name in format.names}
 FORMATS = tuple(sorted(_BY_NAME))
+_CELLS = [name for name, format in _BY_NAME.items() if format.magic]
 _ALIASES = {"matrixmarket": "mtx", "gr": "dimacs", "net": "pajek", "edges": "edgelist"}
-_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "blank": " "}
 
 
 def read_graph(
@@ -78,13 +83,13 @@ def read_graph(
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
     request = new_request(weighted, weight, columns)
     request.header, request.bipartite, request.format = header, bipartite, format
+    request.directed = bool(directed)
     request.separator = _separator(separator) or {"csv": ",", "tsv": "\t"}.get(format or "")
     try:
         with open_source(path, is_graph_name) as source:
-            probe = Probe(source, "utf-8" if source.is_text else encoding, request)
-            found = _named(format, probe) if format else detect_format(probe)
-            _check_options(found, request)
-            edges = found.read(probe, request)
+            found, edges = _advising(
+                Probe(source, "utf-8" if source.is_text else encoding, request)
+            )
         graph = edges.graph(directed)
     except ForestClosenessError as error:
         raise type(error)(f"{_title(path)}: {error}") from None
@@ -97,17 +102,58 @@ def read_graph(
 def read_pairs(path: str) -> tuple[list[tuple[str, str]], list[str]]:
     """The two ends of each row of an edge list, as they stand: in order, with loops and repeats.
     Also the notes on the reading."""
-    request = Request(format="edgelist")
+    request = Request(format="edgelist", as_listed=True)
     try:
         with open_source(path, is_graph_name) as source:
-            probe = Probe(source, None, request)
-            edges = _named("edgelist", probe).read(probe, request)
+            edges = _read(Probe(source, None, request))[1]
     except ForestClosenessError as error:
-        raise type(error)(f"{_title(path)}: {error}") from None
+        kind = InputError if isinstance(error, InputError) else type(error)
+        raise kind(f"{_title(path)}: {error}") from None
     names = list(map(str, edges.labels))
     pairs = [(names[u], names[v]) for u, v in zip(edges.tails, edges.heads, strict=True)]
     summary = f"read {len(pairs):,} pair{'s' * (len(pairs) != 1)}, {request.columns_read}"
     return pairs, [*(note for note in request.notes if note.startswith(WARNING)), summary]
+
+
+def _read(probe: Probe) -> tuple[Format, Edges]:
+    request = probe.request
+    found = _named(request.format, probe) if request.format else detect_format(probe)
+    _check_options(found, request)
+    return found, found.read(probe, request)
+
+
+def _advising(probe: Probe) -> tuple[Format, Edges]:
+    asked = dataclasses.replace(probe.request)
+    try:
+        return _read(probe)
+    except Undecided as doubt:
+        # Cells have brought their own separator and header.
+        asked = probe.request if probe.cells and not probe.again else asked
+        raise advised(doubt, asked, partial(_try, probe, doubt.row)) from None
+
+
+def _try(probe: Probe, row: str, request: Request) -> Edges | None:
+    """Read the file's start, and the `row` at fault if that lies beyond it."""
+    if probe.again:
+        return probe.again(request)
+    if probe.cells and (
+        request.separator != "\t" or request.format not in (None, *TABLES, *_CELLS)
+    ):
+        raise InputError("the file has cells")
+    lines, complete = (probe.cells or probe).head
+    if probe.cells and request.format in _CELLS:
+        request.format = None
+    content = io.BytesIO("\n".join(lines if complete else [*lines, row]).encode())
+    start = Probe(Source(probe.source.name * (not probe.cells), content, None), "utf-8", request)
+    if row and request.format == "adjlist" and not adjacency_list.is_plausible(start.sample):
+        raise InputError("any rows read as lists, but these are none")
+    try:
+        return _read(start)[1]
+    except InputError:
+        # A matrix or a METIS file reads only as a whole, and so only its shape can be tried.
+        if complete or row or request.format not in ("matrix", "metis"):
+            raise
+        return None
 
 
 def new_request(
@@ -129,13 +175,13 @@ def new_request(
 
 
 def _named(name: str, probe: Probe) -> Format:
-    """For a binary table, "matrix" and "edgelist" say how its cells are to be read."""
+    """For a binary table, the name of a format of text says how its cells are to be read."""
     tables = (f for f in ALL if f.magic and "columns" in f.options and f.magic(probe))
-    return next(tables, _BY_NAME[name]) if name in ("matrix", "edgelist") else _BY_NAME[name]
+    return next(tables, _BY_NAME[name]) if name in TABLES else _BY_NAME[name]
 
 
 def _separator(given: str | None) -> str | None:
-    separator = _SEPARATORS.get(given or "", given)
+    separator = SEPARATORS.get(given or "", given)
     if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
         raise InputError(f"--separator takes one character, tab or space, not {given!r}")
     return separator

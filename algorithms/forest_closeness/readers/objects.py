@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, emit_warnings
-from ..graph import Graph, convert
-from .assembly.edges import Edges
+from ..graph import Graph, check_vertex_count, convert
+from .assembly.cells import is_edge_index
+from .assembly.edges import Edges, from_objects
 from .files import new_request, read_graph
+from .frames import Frame, table_edges
 from .request import Column, Request
-from .tables.columns import choose_columns, describe
-
-_SAMPLE_ROWS = 2000
 
 
 def as_graph(
@@ -30,8 +29,9 @@ def as_graph(
     Parameters
     ----------
     source : object
-        A path or an open file, as for `read_graph`; an adjacency matrix (SciPy, NumPy or pandas); a
-        pandas table of edges; a list of pairs or triples; or a networkx, NetworKit or igraph graph.
+        A path or an open file, as for `read_graph`; an adjacency matrix (SciPy, NumPy, pandas or
+        polars); a table of edges; a list of pairs or triples; PyTorch Geometric's `Data` or
+        `edge_index`; or a networkx, NetworKit or igraph graph.
     weighted : bool, optional
         By default a matrix's values are weights, a `Graph` stays as it is, and all else is
         unweighted. This overrides that either way.
@@ -61,29 +61,36 @@ def as_graph(
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         return read_graph(source, weighted=request.weighted, weight=weight, directed=arcs)
     libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
-    attribute = (weight or "weight") if request.weighted else None
+    attribute, request.directed = (weight or "weight") if request.weighted else None, arcs
     if "networkx" in libraries and hasattr(source, "adj"):
         return convert.from_networkx(source, attribute, arcs)
     if "igraph" in libraries:
         return convert.from_igraph(source, attribute, arcs)
-    is_frame = "pandas" in libraries and hasattr(source, "columns")
-    if is_frame and not _is_labelled_matrix(source):
-        return _from_table(source, request, arcs)
+    matrix = None
+    if libraries & {"pandas", "polars"} and hasattr(type(source), "columns"):
+        frame = Frame.of(source)
+        if not (matrix := frame.as_matrix()):
+            return _graph(table_edges(frame, request), request)
     if weight is not None:
         raise InputError(f"a {type(source).__name__} has no named weights; use weighted=True")
     if "networkit" in libraries:
         return convert.from_networkit(source, request.weighted, arcs)
-    if is_frame:
-        square = source.loc[:, source.index].to_numpy()
-        return convert.from_matrix(square, weighted, arcs, source.index.tolist())
+    if matrix:
+        return convert.from_matrix(matrix[0], weighted, arcs, matrix[1])
+    if hasattr(source, "edge_index"):
+        return _graph(_geometric(source, request), request)
+    if "torch" in libraries:
+        source = _array(source)
+    if isinstance(source, np.ndarray) and _has_ends_in_rows(source, request):
+        source = source.T.tolist()
+        request.notes.append("the two rows were read as the edges' sources and targets")
     if hasattr(source, "tocoo") or (isinstance(source, np.ndarray) and not _is_edge_array(source)):
         return convert.from_matrix(source, weighted, arcs)
     if isinstance(source, Graph):
         return _adjusted(source, weighted, directed)
     if isinstance(source, Iterable) and not isinstance(source, dict | bytes):
-        return _from_rows(
-            source.tolist() if hasattr(source, "tolist") else list(source), request, arcs
-        )
+        rows = source.tolist() if hasattr(source, "tolist") else list(source)
+        return _graph(_from_rows(rows, request), request)
     raise InputError(
         f"a {type(source).__name__} is not a graph; pass a path, an adjacency matrix, a table or "
         "list of edges, or a networkx, NetworKit or igraph graph"
@@ -106,37 +113,36 @@ def _is_edge_array(array: Any) -> bool:
     return array.ndim == 2 and array.shape[1] in (2, 3) and array.shape[0] != array.shape[1]
 
 
-def _is_labelled_matrix(frame: Any) -> bool:
-    square = len(frame.index) == len(frame.columns) == len(set(frame.index))
-    return square and set(frame.index) == set(frame.columns)
+def _array(tensor: Any) -> Any:
+    return np.asarray(tensor.detach().cpu() if hasattr(tensor, "detach") else tensor)
 
 
-def _from_table(frame: Any, request: Request, directed: bool) -> Graph:
-    """Its columns are told as those of a file with that header would be."""
-    if len(frame.columns) < 2:
-        raise InputError("a table of edges needs two columns")
-    start = frame.head(_SAMPLE_ROWS)
-    cells = start.astype(object).where(start.notna(), "").to_numpy().tolist()
-    header, rows = list(map(str, frame.columns)), [list(map(str, row)) for row in cells]
-    if request.weight is not None:
-        if request.weight not in list(frame.columns):
-            raise InputError(f"there is no column {request.weight!r}; the columns are {header}")
-        request.weight = list(frame.columns).index(request.weight) + 1
-    try:
-        source, target, weight = choose_columns(header, rows, len(header), request)
-    except InputError as error:
-        cause = str(error).partition(";")[0]
-        advice = "call the ends source and target, and name the weight with weight="
-        raise InputError(f"{cause}; {advice}") from None
-    if frame.iloc[:, [source, target]].isna().any(axis=None):
-        raise InputError("an edge of the table lacks an end")
-    request.check_weights(weight < len(header))
-    used = [source, target, *[weight] * request.weighted]
-    request.notes.append("took the columns " + ", ".join(describe(c, header) for c in used))
-    return _graph(request, directed, *(frame.iloc[:, column].tolist() for column in used))
+def _has_ends_in_rows(array: Any, request: Request) -> bool:
+    """With two or three columns, it may just as well be a matrix, or two edges with weights."""
+    if not is_edge_index(array) or (request.weighted and array.shape[1] <= 3):
+        return False
+    if array.shape[1] == 3 or (array.shape[1] == 2 and array.diagonal().max() > 1):
+        other = "two edges with weights" if array.shape[1] == 3 else "a matrix"
+        raise InputError(
+            f"this may be {other}, or the sources over the targets of {array.shape[1]} edges; set "
+            "weighted=True for the first, or pass array.T.tolist() for the second"
+        )
+    return array.shape[1] != 2
 
 
-def _from_rows(rows: list[Any], request: Request, directed: bool) -> Graph:
+def _geometric(data: Any, request: Request) -> Edges:
+    """PyTorch Geometric's `Data`, which knows its isolated vertices."""
+    if not is_edge_index(ends := _array(data.edge_index)):
+        raise InputError("edge_index must be two rows of integers")
+    weights = getattr(data, "edge_weight", None)
+    if request.weighted and weights is None:
+        raise InputError("weighted is set, but the graph has no edge_weight")
+    n = getattr(data, "num_nodes", None) or int(ends.max()) + 1
+    check_vertex_count(n)
+    return Edges(ends[0], ends[1], _array(weights) if request.weighted else None, np.arange(n))
+
+
+def _from_rows(rows: list[Any], request: Request) -> Edges:
     shapes = {len(row) if isinstance(row, tuple | list | np.ndarray) else 0 for row in rows}
     if not rows or shapes not in ({2}, {3}):
         raise InputError(
@@ -151,21 +157,10 @@ def _from_rows(rows: list[Any], request: Request, directed: bool) -> Graph:
         raise InputError("weighted is set, but the edges are pairs without a weight")
     if weights and not request.weighted:
         request.notes.append("the edges' third entry is not used; weighted=True would use it")
-    return _graph(request, directed, tails, heads, *weights[: request.weighted])
+    return from_objects(tails, heads, weights[0] if request.weighted else None, request)
 
 
-def _graph(
-    request: Request, directed: bool, tails: list[Any], heads: list[Any], weights: Any = None
-) -> Graph:
-    """Whole numbers are put in order, as in a file. Other names stay in order of appearance."""
-    try:
-        names = list(dict.fromkeys(end for pair in zip(tails, heads, strict=True) for end in pair))
-    except TypeError as error:
-        raise InputError(f"a vertex must be hashable ({error})") from None
-    if all(isinstance(name, Real) and name % 1 == 0 for name in names):
-        names = sorted(map(int, names))
-    index = {name: v for v, name in enumerate(names)}
-    ends = [np.fromiter(map(index.get, side), np.int64, len(side)) for side in (tails, heads)]
-    graph = Edges(ends[0], ends[1], weights, names).graph(directed)
+def _graph(edges: Edges, request: Request) -> Graph:
+    graph = edges.graph(request.directed)
     emit_warnings(request.notes)
     return dataclasses.replace(graph, notes=(*request.notes, *graph.notes))

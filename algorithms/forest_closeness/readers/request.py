@@ -1,6 +1,7 @@
 """What the caller asked of a reader, and what the reader has to tell."""
 
-from dataclasses import dataclass, field
+import shlex
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import WARNING, InputError
@@ -12,7 +13,8 @@ Column = str | int
 class Request:
     """`weight` names the column or attribute of the weights, and `columns` those of the ends.
 
-    A reader says in `columns_read` which columns it took.
+    With `as_listed`, every row of a table is a pair, whatever else it says. A reader says in
+    `columns_read` which columns it took.
     """
 
     weighted: bool = False
@@ -22,6 +24,8 @@ class Request:
     separator: str | None = None
     bipartite: bool = False
     format: str | None = None
+    directed: bool = False
+    as_listed: bool = False
     notes: list[str] = field(default_factory=list)
     columns_read: str = ""
 
@@ -59,9 +63,42 @@ def check_complete(found: int, declared: int, what: str) -> None:
         )
 
 
-def ambiguous(description: str, format: str) -> InputError:
-    """The error for a file that is no less an edge list than it is something else."""
-    return InputError(
-        f"this reads both as {description} and as an edge list; "
-        f"choose with --format {format} or --format edgelist"
-    )
+SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "blank": " "}
+
+
+class Way:
+    """Options that may get a file read, as the command takes them, and what they would be for."""
+
+    def __init__(self, purpose: str = "", **options: str | bool) -> None:
+        self.purpose, self.options = purpose, options
+
+    def applied_to(self, request: Request) -> Request:
+        changes: dict[str, Any] = dict(self.options)
+        if "columns" in changes:
+            source, target, *weight = changes["columns"].split(",")
+            changes["columns"] = source, target
+            changes |= {"weight": weight[0], "weighted": True} if weight else {}
+        if "separator" in changes:
+            changes["separator"] = SEPARATORS.get(changes["separator"], changes["separator"])
+        return replace(request, **changes, notes=[])
+
+    def __str__(self) -> str:
+        flags = (
+            f"--{name} {shlex.quote(x)}" if isinstance(x, str) else f"--{'no-' * (not x)}{name}"
+            for name, x in self.options.items()
+        )
+        return " ".join(flags) + f" ({self.purpose})" * bool(self.purpose)
+
+
+class Undecided(InputError):
+    """The file can be read only with one of these `ways`, if at all. `row` is the one at fault."""
+
+    def __init__(self, cause: str, *ways: Way, row: str = "") -> None:
+        super().__init__(cause)
+        self.ways, self.row = ways, row
+
+
+def ambiguous(description: str, format: str) -> Undecided:
+    """For a file that is no less an edge list than it is something else."""
+    cause = f"this reads both as {description} and as an edge list"
+    return Undecided(cause, Way(format=format), Way(format="edgelist"))

@@ -10,6 +10,11 @@ from ..request import Request
 from .edges import Edges, two_sided
 
 
+def is_edge_index(array: Any) -> bool:
+    """Whether it is two rows of ids, sources over targets, as PyTorch Geometric has them."""
+    return array.ndim == 2 and len(array) == 2 and array.dtype.kind in "iu" and array.size > 0
+
+
 def matrix_edges(matrix: Any, request: Request, rows: Any = None, columns: Any = None) -> Edges:
     """A cell that is not zero is an edge. With labels for the `columns` too, or if the matrix is
     not square, rows and columns are the two sides of a bipartite graph."""

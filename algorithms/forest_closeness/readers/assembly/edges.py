@@ -4,17 +4,20 @@ import re
 import unicodedata
 from array import array
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from ...errors import InputError
 from ...graph import Graph
 from ...graph.directions import build
 from ...runtime.jit import Array
 from ..request import Request
-from ..tables.numerals import PLAIN_INTEGER, Weights, quote
+from ..tables.numerals import MISSING, PLAIN_INTEGER, Weights, quote
 
 _SLICE = 1 << 20
+_EXPONENT = re.compile(r"[1-9](\.\d{0,13}[1-9])?e\+(0\d|1[0-5])")
 _RESPELLED = re.compile(r"^(?:\+?0*(\d+?)\.0+|(?:\+0*|0+)(\d+?))$", re.M)
 
 
@@ -102,10 +105,16 @@ def as_labels(names: list[Any]) -> list[Any]:
 def from_names(ends: Array, weights: Array | None, names: list[str], request: Request) -> Edges:
     """`ends` has a pair of indices into `names` for each edge.
 
-    Names that differ only in how their accents are encoded are one vertex. Other near twins are
-    two, with a note.
+    Names that differ only in how their accents are encoded are one vertex, and so are a whole
+    number and R's spelling of it. Other near twins are two, with a note.
     """
     text = "\n".join(names)
+    if "e+" in text and (spelled := _with_whole_numbers(names)) != names:
+        was, now = next(pair for pair in zip(names, spelled, strict=True) if pair[0] != pair[1])
+        request.notes.append(f"ids such as {quote(was)} were read as whole numbers: {now}")
+        index = {name: v for v, name in enumerate(sorted(set(spelled), key=lambda x: (len(x), x)))}
+        ends, names = np.array([index[name] for name in spelled])[ends], list(index)
+        text = "\n".join(names)
     if not unicodedata.is_normalized("NFC", text):
         first: dict[str, int] = {}
         twins = [first.setdefault(unicodedata.normalize("NFC", x), v) for v, x in enumerate(names)]
@@ -116,6 +125,14 @@ def from_names(ends: Array, weights: Array | None, names: list[str], request: Re
     if twin := _near_twins(names, text):
         request.notes.append(f"{quote(twin[0])} and {quote(twin[1])} are different vertices")
     return Edges(ends[:, 0], ends[:, 1], weights, as_labels(names))
+
+
+def _with_whole_numbers(names: list[str]) -> list[str]:
+    """R writes 100000 as 1e+05. Among names, such a text may be one."""
+    spelled = [
+        str(int(float(x))) if _EXPONENT.fullmatch(x) and float(x) % 1 == 0 else x for x in names
+    ]
+    return spelled if all(x in MISSING or PLAIN_INTEGER.fullmatch(x) for x in spelled) else names
 
 
 def _near_twins(names: list[str], text: str) -> tuple[str, str] | None:
@@ -132,6 +149,31 @@ def _near_twins(names: list[str], text: str) -> tuple[str, str] | None:
             if (other := seen.setdefault(name.casefold(), name)) != name:
                 return other, name
     return None
+
+
+def from_objects(
+    tails: list[Any], heads: list[Any], weights: Any, request: Request, merge: bool = False
+) -> Edges:
+    """Whole numbers are put in order, as in a file. Other names stay in order of appearance. With
+    `merge`, a number and its text are one vertex."""
+    try:
+        names = list(dict.fromkeys(end for pair in zip(tails, heads, strict=True) for end in pair))
+    except TypeError as error:
+        raise InputError(f"a vertex must be hashable ({error})") from None
+    numbers = [int(name) for name in names if isinstance(name, Real) and name % 1 == 0]
+    twins = {str(x): x for x in numbers} if len(numbers) < len(names) else {}
+    if twins := {name: twins[name] for name in names if name in twins}:
+        both = "{1} and {0!r}".format(*next(iter(twins.items())))
+        if merge:
+            request.notes.append(f"a number and its text, such as {both}, were read as one vertex")
+            twins |= {x: int(x) for x in names if isinstance(x, str) and PLAIN_INTEGER.fullmatch(x)}
+            same = [[twins.get(end, end) for end in side] for side in (tails, heads)]
+            return from_objects(same[0], same[1], weights, request)
+        request.warn(f"{both} are different vertices; give the ends one type if they are not")
+    names = sorted(numbers) if len(numbers) == len(names) else names
+    index = {name: v for v, name in enumerate(names)}
+    ends = [np.fromiter(map(index.get, side), np.int64, len(side)) for side in (tails, heads)]
+    return Edges(ends[0], ends[1], weights, names)
 
 
 class Collector:

@@ -6,6 +6,7 @@ from . import (
     dimacs,
     dl,
     edge_list,
+    gdf,
     gexf,
     gml,
     graphml,
@@ -25,5 +26,6 @@ from . import (
 ALL = (
     *(osm.FORMAT, netzschleuder.FORMAT, *arrays.FORMATS, *sheets.FORMATS),
     *(module.FORMAT for module in (matrix_market, konect, graphml, gexf, pajek, dimacs, gml, dl)),
-    *(module.FORMAT for module in (node_link, metis, lgl, matrix, sif, adjacency_list, edge_list)),
+    *(module.FORMAT for module in (gdf, node_link, metis, lgl, matrix, sif, adjacency_list)),
+    edge_list.FORMAT,
 )

@@ -2,10 +2,10 @@
 
 from ...errors import InputError
 from ..assembly.edges import Collector, Edges, split_sides
-from ..request import Request, ambiguous
+from ..request import Request, Undecided, Way, ambiguous
 from ..tables import headers
 from ..tables.fields import has_attributes
-from ..tables.numerals import quote, whole_number
+from ..tables.numerals import MISSING, NUMBER, all_numbers, quote, whole_number
 from ..tables.rows import Layout, split_lines
 from ..tables.sample import Sample
 from .format import Format, Probe
@@ -16,9 +16,11 @@ def has_shape(probe: Probe) -> bool:
     sample = probe.sample
     if _is_from_networkx(sample) or _is_multiline(sample):
         return True
+    if _has_header(sample, probe.request):
+        return _is_roster(sample)
     rows = [_without_colon(row) for row in sample.rows]
     starts, widths = {row[0] for row in rows}, set(map(len, rows))
-    if len(rows) < 2 or len(starts) < len(rows) or widths == {2} or probe.request.header:
+    if len(rows) < 2 or len(starts) < len(rows) or widths == {2}:
         return False
     if all(row[0].endswith(":") for row in sample.rows):
         return True
@@ -36,6 +38,49 @@ def has_shape(probe: Probe) -> bool:
         return True
     # In a short weighted edge list, the weights may happen to be ids.
     if symmetric or (widths != {3} and len(arcs) == sum(map(len, rows)) - len(rows)):
+        raise ambiguous("an adjacency list", "adjlist")
+    return False
+
+
+def is_plausible(sample: Sample) -> bool:
+    """Whether nearly every row starts with another vertex, and no header speaks of edges."""
+    starts = {row[0] for row in sample.rows}
+    return len(starts) > 0.9 * len(sample.rows) and not headers.known_ends(sample.rows[0])
+
+
+def _has_header(sample: Sample, request: Request) -> bool:
+    """Words that no later row holds, one for each column, above numbers or numbered themselves."""
+    if request.header is not None or len(sample.rows) < 2:
+        return bool(request.header)
+    top, *rest = sample.rows
+    seen = {field for row in rest for field in row} - MISSING
+    if len(top) < max(map(len, rest)) or seen & set(top) or any(map(NUMBER.fullmatch, top)):
+        return False
+    return all_numbers(list(seen)) or headers.find_header(sample.rows, None) == 0 or _are_slots(top)
+
+
+def _are_slots(header: list[str]) -> bool:
+    """As friend1, friend2 are, after the column of those who name them."""
+    stems = {headers.key(name).removesuffix(str(at)) for at, name in enumerate(header[1:], 1)}
+    return len(header) > 2 and len(stems) == 1 and stems != {headers.key(header[0])[:-1]}
+
+
+def _is_roster(sample: Sample) -> bool:
+    """Whether each row under the header is someone, and others whom they name."""
+    top, rows = sample.rows[0], [[x for x in row if x not in MISSING] for row in sample.rows[1:]]
+    if len(top) < 3 or len(rows) < 2 or not all(rows) or any(not row[0] for row in sample.rows[1:]):
+        return False
+    starts, named = {row[0] for row in rows}, {other for row in rows for other in row[1:]}
+    ends = headers.named_ends(top) or (1, 2)
+    if len(starts) < len(rows) or 0 in ends or any(row[0] in row[1:] for row in rows):
+        return False
+    within = named <= starts or (not sample.complete and not named.isdisjoint(starts))
+    if min(map(len, rows)) == 1 or (_are_slots(top) and min(map(len, rows)) < len(top)):
+        return within or (_are_slots(top) and not named.isdisjoint(starts))
+    # Numbered edges fit too, but leave many of their numbers unnamed.
+    if within and _are_slots(top) and (not all_numbers(list(named)) or len(top) > 3):
+        return True
+    if named == starts and _are_slots(top) and not headers.known_ends(top):
         raise ambiguous("an adjacency list", "adjlist")
     return False
 
@@ -77,16 +122,24 @@ def read(probe: Probe, request: Request) -> Edges:
     if request.weighted:
         raise InputError("an adjacency list has no weights; leave out --weighted")
     colons, starts = all(row[0].endswith(":") for row in sample.rows), set()
+    skipped = {""}
+    if not colons and _has_header(sample, request):
+        request.notes.append(f"line {next(lines, (1, []))[0]} was read as a header")
+        skipped |= MISSING - {row[0] for row in sample.rows}
     for _, fields in lines:
-        vertex, *others = _without_colon(fields) if colons else filter(None, fields)
+        if not (
+            names := _without_colon(fields) if colons else [x for x in fields if x not in skipped]
+        ):
+            continue
+        vertex, *others = names
         starts.add(collector.vertex(vertex))
         for other in others:
             collector.add(vertex, other)
     strays = [name for name, v in collector.index.items() if v not in starts]
     if strays and not request.format and not colons:
-        raise InputError(
-            f"this looks like an adjacency list, but {quote(strays[0])} has no line of its own; "
-            "if no name holds the separator, read it with --format adjlist"
+        raise Undecided(
+            f"this looks like an adjacency list, but {quote(strays[0])} has no line of its own",
+            Way("if no name holds the separator", format="adjlist"),
         )
     return split_sides(collector.finish()) if request.bipartite else collector.finish()
 
@@ -97,5 +150,5 @@ FORMAT = Format(
     read,
     suffixes=("adjlist",),
     has_shape=has_shape,
-    options=("separator", "weight", "bipartite"),
+    options=("header", "separator", "weight", "bipartite"),
 )

@@ -11,12 +11,15 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError
-from ..assembly.cells import matrix_edges
+from ..assembly.cells import is_edge_index, matrix_edges
 from ..assembly.edges import Edges
-from ..request import Request
+from ..request import Request, Undecided, Way
 from .format import TABLE_OPTIONS, Format, Probe
+from .matrix import TWO_KINDS
 from .sheets import read_as_table
 
+_BY_ROWS = Way("for an edge on each row", columns="1,2")
+_PARTS = ("data", "indices", "indptr")
 _DAMAGE = (ValueError, TypeError, KeyError, IndexError, EOFError, OSError, NotImplementedError)
 
 
@@ -26,6 +29,16 @@ def _npy(file: io.BytesIO) -> dict[str, Any]:
 
 def _npz(file: io.BytesIO) -> dict[str, Any]:
     with np.load(file) as stored:
+        # Benchmarks for graph neural networks keep features and pickled names beside the graph.
+        for start in ("adj_", "adj_matrix."):
+            if {f"{start}{part}" for part in _PARTS} <= set(stored):
+                data, indices, indptr = (stored[start + part] for part in _PARTS)
+                shape = tuple(stored.get(f"{start}shape", [len(indptr) - 1] * 2))
+                matrix = sparse.csr_array((data, indices, indptr), shape)
+                matrix.check_format()
+                return {"": matrix}
+        if "edge_index" in stored:
+            return {"edge_index": stored["edge_index"]}
         if "format" not in stored or "shape" not in stored:
             return dict(stored)
     file.seek(0)
@@ -63,18 +76,27 @@ def _read(load: Callable[[io.BytesIO], dict[str, Any]], probe: Probe, request: R
         raise InputError(f"the file holds {len(tables)} matrices{listed}")
     ((name, array),) = tables.items()
     request.columns_read = f"the matrix {name!r}" * (len(stored) > 1)
+    probe.again = partial(_edges, array, name, probe)
+    return probe.again(request)
+
+
+def _edges(array: Any, name: str, probe: Probe, request: Request) -> Edges:
     height, width = array.shape
-    if not sparse.issparse(array) and (
-        request.columns or request.format == "edgelist" or _may_be_edges(array)
-    ):
-        return _as_edge_table(array, probe, request)
+    if not sparse.issparse(array):
+        told = request.columns or request.weighted or request.bipartite
+        if is_edge_index(array) and not told and (width > 2 or name == "edge_index"):
+            listed = request.format == "edgelist" or name == "edge_index"
+            if not listed and (width == 3 or array.max() < 2):
+                ways = Way("for sources over targets", format="edgelist"), _BY_ROWS, TWO_KINDS
+                raise Undecided(f"this array of 2 by {width} can be read in several ways", *ways)
+            request.notes.append("the two rows were read as the edges' sources and targets")
+            return _as_edge_table(array.T, probe, request)
+        if request.columns or request.format == "edgelist" or _may_be_edges(array):
+            return _as_edge_table(array, probe, request)
     if request.columns or request.weight is not None:
         raise InputError("this is a matrix, to which --columns does not apply")
     if height != width and not request.bipartite and not sparse.issparse(array):
-        raise InputError(
-            f"the matrix is {height} by {width}; read its rows and columns as two kinds of vertex "
-            "with --bipartite, or its rows as edges with --columns"
-        )
+        raise Undecided(f"the matrix is {height} by {width}", TWO_KINDS, _BY_ROWS)
     return matrix_edges(array, request)
 
 

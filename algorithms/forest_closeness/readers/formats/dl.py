@@ -27,8 +27,14 @@ class _Side:
     size: int
     index: dict[str, int]
     embedded: bool
+    any_case: bool = False
+
+    def __post_init__(self) -> None:
+        self._spellings = {name.casefold(): name for name in self.index}
 
     def vertex(self, word: str, line: int) -> int:
+        if self.any_case and word not in self.index:
+            word = self._spellings.setdefault(word.casefold(), word)
         if not self.embedded and word.isdecimal() and 1 <= int(word) <= self.size:
             return int(word) - 1
         if word not in self.index and (not self.embedded or len(self.index) == self.size):
@@ -54,6 +60,10 @@ def read(probe: Probe, request: Request) -> Edges:
     kind, diagonal, rows, columns = _header(content[: start.start()])
     lines = enumerate(content[start.end() :].split("\n"), first_line)
     data = [(number, words) for number, line in lines if (words := _words(line))]
+    # UCINET ignores the case of labels. Other programs may not, which the size then shows.
+    spellings = {word for _, words in data for word in words if not NUMBER.fullmatch(word)}
+    sizes = rows.size + columns.size * (columns is not rows)
+    rows.any_case = columns.any_case = len(spellings | {*rows.index, *columns.index}) != sizes
     if "list" in kind:
         return _from_lists(data, kind.startswith("edge"), rows, columns, request)
     cells = _cells([word for _, words in data for word in words], kind, diagonal, rows, columns)
@@ -80,6 +90,8 @@ def _header(text: str) -> tuple[str, bool, _Side, _Side]:
         raise InputError(f"the DL file holds {sizes['nm']} matrices; keep one in a file")
     named = re.search(r"\bformat[\s=]+(\w+)", settings)
     kind = _FORMATS.get(named[1], named[1]) if named else "fullmatrix"
+    if kind in ("edgelist", "nodelist"):
+        kind += "2" if "nr" in sizes and "nc" in sizes else "1"
     if kind not in _FORMATS.values():
         raise InputError(f"the DL format {quote(kind)} is not supported")
     embedded = {side[:3] for side in re.findall(r"(row|col\w*|)\s*labels\s+embed", settings)}

@@ -2,21 +2,25 @@
 
 import re
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...graph import check_vertex_count
 from ..assembly.edges import Edges, from_names, renumber, split_sides
-from ..request import Request, check_complete
+from ..assembly.table import settled
+from ..request import Request, Undecided, Way, check_complete
 from ..tables import headers
-from ..tables.columns import are_times, choose_columns, describe
+from ..tables.columns import Columns, choose_columns
+from ..tables.ends import by_columns
 from ..tables.fields import has_attributes, outline, split
 from ..tables.numerals import NUMBER, all_numbers, quote
 from ..tables.rows import Layout, Rows, read_rows
 from ..tables.sample import (
     MAX_LEADING_ROWS,
     Sample,
+    are_times,
     counts_from,
     has_ids,
     is_numeric,
@@ -26,6 +30,17 @@ from ..tables.sample import (
 from .format import TABLE_OPTIONS, Format, Probe
 
 _DECLARATION = re.compile(r"^\s*#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})", re.I | re.M)
+# With more columns than this, and no header, two of them are little of the table.
+_MOST_UNNAMED = 5
+
+
+class _Table(NamedTuple):
+    """`first` is the index of the first row that is an edge."""
+
+    layout: Layout
+    first: int
+    header: list[str] | None = None
+    columns: Columns = Columns(0, 1, 2, (), (), guessed=False)
 
 
 def read(probe: Probe, request: Request) -> Edges:
@@ -34,7 +49,8 @@ def read(probe: Probe, request: Request) -> Edges:
     vertices, count = map(int, declaration.groups()) if declaration else (0, 0)
     if vertices:
         check_vertex_count(vertices)
-    layout, first = _layout(sample, request) if sample.rows else (Layout(sample.separator), 0)
+    table = _table(probe, request) if sample.rows else _Table(Layout(sample.separator), 0)
+    layout, first, header, columns = table
     for _ in range(sample.numbers[first - 1] + 1 if first else 0):
         probe.text.skip_line()
     rows = read_rows(probe.text, layout, request)
@@ -52,11 +68,14 @@ def read(probe: Probe, request: Request) -> Edges:
             request.notes.append(f"{quote(marked[1])} was read as a name, not as a comment")
         edges.labels += [f"isolated vertex {v + 1}" for v in range(len(edges.labels), vertices)]
     edges.declared = any(line.startswith("# Directed graph") for line in sample.lines[:1])
+    if not request.as_listed:
+        edges = settled(edges, header, columns, rows.extra, request)
+    _doubt_the_rest(probe, table, request)
     return split_sides(edges) if request.bipartite else edges
 
 
-def _layout(sample: Sample, request: Request) -> tuple[Layout, int]:
-    """Also the index of the first row that is an edge."""
+def _table(probe: Probe, request: Request) -> _Table:
+    sample = probe.sample
     header_at = _header_row(sample.rows, request)
     first = _first_edge(sample.rows, request.header) if header_at is None else header_at + 1
     for at in range(first if header_at is None else header_at):
@@ -71,16 +90,25 @@ def _layout(sample: Sample, request: Request) -> tuple[Layout, int]:
             "columns 1, 2" + f", {request.weight or 'weight'!r}" * request.weighted
         )
         attribute = str(request.weight or "weight")
-        return Layout(sample.separator, most=3, named=True, attribute=attribute), first
+        return _Table(Layout(sample.separator, most=3, named=True, attribute=attribute), first)
     if header_at is None:
         header = _commented_header(sample, rows, width, request)
     else:
         header = _fitted(sample.rows[header_at], sample, first, width, request)
         width = max(len(header), width)
     widest = max([width, *map(len, rows)]) if request.columns or request.weight else width
-    source, target, weight = choose_columns(header, rows, widest, request)
+    lines = probe.text.spread(len(rows)) if widest > 2 and not sample.complete else []
+    spread = [row for line in lines if len(row := split(line, sample.separator) or []) == width]
+    columns = choose_columns(
+        header, rows, widest, None if sample.complete else spread or rows, request
+    )
+    source, target, weight = columns[:3]
+    if columns.guessed and (source, target) != (0, 1) and not header and request.header is None:
+        _doubt_header(sample.rows[first:], columns)
     used = [source, target, *[weight] * request.weighted]
-    request.columns_read = "columns " + ", ".join(describe(column, header) for column in used)
+    request.columns_read = "columns " + ", ".join(
+        headers.describe(column, header) for column in used
+    )
 
     named = not all(has_ids(row[source : source + 1] + row[target : target + 1]) for row in rows)
     words_beside = width == 3 and named and not is_numeric(rows, 2)
@@ -89,7 +117,35 @@ def _layout(sample: Sample, request: Request) -> tuple[Layout, int]:
         fewest = width
     elif header_at is None and widest == 2 and not (sample.separator and named):
         most = 3
-    return Layout(sample.separator, source, target, weight, fewest, most, named=named), first
+    layout = Layout(sample.separator, source, target, weight, fewest, most, named=named)
+    layout.extra = columns.ties + columns.kinds
+    return _Table(layout, first, header, columns)
+
+
+def _doubt_header(rows: list[list[str]], columns: Columns) -> None:
+    top, seen = rows[0], {field for row in rows[1:] for field in row}
+    if seen.isdisjoint(top) and not any(map(NUMBER.fullmatch, top)):
+        cause = "the first row may be a header or an edge"
+        raise Undecided(cause, Way(header=True), Way(header=False))
+
+
+def _doubt_the_rest(probe: Probe, table: _Table, request: Request) -> None:
+    """Most columns or most rows were passed over, or vertices are listed elsewhere."""
+    sample, source = probe.sample, probe.source
+    bare = not table.header and not request.columns and bool(sample.rows)
+    if bare and (width := len(sample.rows[-1])) > _MOST_UNNAMED and table.columns[:2] == (0, 1):
+        request.warn(
+            f"the first 2 of {width} columns were read as the ends; --columns names others"
+        )
+    below = sample.lines[sample.numbers[0] : sample.numbers[-1]] if sample.rows else []
+    marked = [line for line in below if re.match(r"[#%][^\s#%]", line)]
+    if (skipped := sum(map(table.layout.is_comment, marked))) > len(sample.rows):
+        request.warn(f"{skipped:,} of the first lines start with # or %, and were read as comments")
+    beside = source.path and source.path.parent
+    ogb = source.name == "edge.csv" and (source.layers or (beside and beside.name == "raw"))
+    if bare and has_ids(sample.rows[0]) and (ogb or source.name.endswith("_A.txt")):
+        whose, other = ("OGB", "num-node-list.csv") if ogb else ("TU", "_graph_indicator.txt")
+        request.warn(f"in {whose} data, isolated vertices are only in {other}, which was not read")
 
 
 def _header_row(rows: list[list[str]], request: Request) -> int | None:
@@ -124,8 +180,9 @@ def _commented_header(
     ends, keys = headers.named_ends(header), list(map(headers.key, header))
     is_prose = not re.search(r"[\t,;|]", sample.preamble[-1])
     if ends and set(ends) != {0, 1} and is_prose and not share_values(rows, *ends):
-        raise InputError("the comment above the edges may name their columns; give --columns")
-    measures = any(name in headers.WEIGHTS or headers.TIME.fullmatch(name) for name in keys)
+        cause = "the comment above the edges may name their columns"
+        raise Undecided(cause, by_columns(ends, "if it does"), by_columns((0, 1)))
+    measures = any(map(headers.is_measure, keys))
     return header if ends or (measures and not is_prose) else None
 
 
@@ -143,16 +200,18 @@ def _fitted(
         if line.startswith('"') or above.startswith(" ") or not is_numeric(rows, 1):
             return ["", *header]
         from_pandas = rows[0][0] == "0" and not are_times(values(rows, width - 1))
+        if request.columns == ("2", "3") and request.weight is None:
+            return ["", *header]
         if not request.columns and (from_pandas or share_values(rows, 1, 2)):
-            raise InputError(
-                "the rows have one more field than the header, and the first may be a row number; "
-                "choose with --columns 2,3 or --columns 1,2"
+            cause = (
+                "the rows have one more field than the header, and the first may be a row number"
             )
+            raise Undecided(cause, by_columns((1, 2)), by_columns((0, 1)))
     decimals = all(len(value) <= 3 and value.isdecimal() for value in values(rows, len(header)))
     if request.weighted and request.weight is None and sample.separator == "," and decimals:
-        raise InputError(
-            "the rows have more fields than the header, so a weight may have a decimal comma; "
-            "if it has not, name its column with --columns"
+        raise Undecided(
+            "the rows have more fields than the header, so a weight may have a decimal comma",
+            by_columns((0, 1, max(2, len(header) - 1)), "if it has not"),
         )
     request.notes.append(f"the header names {len(header)} of {width} columns; the rest is not used")
     return header

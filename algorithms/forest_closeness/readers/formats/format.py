@@ -18,11 +18,14 @@ _MAGIC_BYTES = 4096
 
 @dataclass
 class Probe:
-    """An open file. Only `text`, and `source` for a binary format, are consumed by reading."""
+    """An open file. Only `text`, and `source` for a binary format, are consumed by reading. A
+    binary table leaves its `cells` here, as text, and an array a way to read it `again`."""
 
     source: Source
     encoding: str | None
     request: Request
+    cells: "Probe | None" = None
+    again: Callable[[Request], Edges] | None = None
 
     @cached_property
     def magic(self) -> bytes:

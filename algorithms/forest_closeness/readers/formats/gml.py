@@ -7,6 +7,7 @@ from ...errors import InputError
 from ..assembly.edges import Edges
 from ..assembly.records import Edge, Node, edges_from_records
 from ..request import Request
+from ..sources.text import check_depth
 from .format import Format, Probe
 
 _TOKEN = re.compile(r'"[^"]*+"?|#.*|[\[\]\n]|[^\s\[\]"]+')
@@ -42,6 +43,7 @@ def read(probe: Probe, request: Request) -> Edges:
         else:
             if token == "[":
                 path.append(key)
+                check_depth(len(path), line)
                 graphs += path == ["graph"]
                 if len(path) == 2:
                     record, opened = {}, line

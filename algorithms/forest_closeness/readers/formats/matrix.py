@@ -3,6 +3,8 @@
 A short edge list of numbers can be square too, so the cells must speak for a matrix.
 """
 
+from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +14,17 @@ from ...errors import InputError
 from ...runtime.jit import Array
 from ..assembly.cells import matrix_edges
 from ..assembly.edges import Edges, as_labels
-from ..request import Request, ambiguous
+from ..request import Request, Undecided, Way, ambiguous
 from ..tables import headers
 from ..tables.numerals import NUMBER, all_numbers, quote
 from ..tables.rows import Layout, split_lines
-from ..tables.sample import counts_from
+from ..tables.sample import MAX_LEADING_ROWS, Rows, Sample, counts_from
 from .format import Format, Probe
 
 _MISSING = ("", "nan", "NaN", "NA")
 # No edge list has this many columns of numbers without naming them.
 _WIDE = 20
+TWO_KINDS = Way("if rows and columns are two kinds of vertex", bipartite=True)
 
 
 class _Frame(NamedTuple):
@@ -57,13 +60,36 @@ def _numbers(fields: list[str], width: int) -> Array:
     return cells
 
 
+def _titles(rows: Rows) -> int:
+    """How many rows of words stand above the matrix, each too short to be a part of it."""
+    width = max(map(len, rows), default=0)
+    for at, row in enumerate(rows[:MAX_LEADING_ROWS]):
+        short = sum(map(bool, row)) == 1 < width - 1 or len(row) < width - 1
+        word = next(filter(None, row))
+        if not short or NUMBER.fullmatch(word) or any(word in later for later in rows[at + 1 :]):
+            return at if len(row) >= width - 1 else 0
+    return 0
+
+
 def has_shape(probe: Probe) -> bool:
-    sample, request = probe.sample, probe.request
-    if len(sample.rows) < 2 or headers.known_ends(sample.rows[0]):
+    sample = probe.sample
+    if len(sample.rows) < 2:
         return len(sample.rows) == 1 and not sample.complete
+    rows = sample.rows[_titles(sample.rows) :]
+    if len(rows) < 2 or _names_its_rows(rows[0], rows[1:]):
+        return len(rows) > 1
+    if not headers.known_ends(rows[0]):
+        return _has_cells(replace(sample, rows=rows), probe.request)
+    # Vertices may be called start and end. Edges that look like this are loops and repeats.
+    cells = [row for row in rows[1:] if len(row) == len(rows) - 1 > 2 and all_numbers(row)]
+    if len(cells) < len(rows) - 1:
+        return False
+    seen = _Evidence(np.array([_numbers(row, len(row)) for row in cells]), sample.complete)
+    return seen.square and seen.symmetric and seen.hollow and not seen.simple and _decide(False)
+
+
+def _has_cells(sample: Sample, request: Request) -> bool:
     top, *rest = sample.rows
-    if _names_its_rows(top, rest):
-        return True
     width = max(map(len, sample.rows))
     frame = _frame(top, [row[0] for row in rest], width, sample.complete, request)
     # Numbers in the first row or column may be labels, or else cells like any other.
@@ -72,7 +98,7 @@ def has_shape(probe: Probe) -> bool:
         body = sample.rows[header:]
         # Between separators, a labelled row may end in empty cells.
         gaps = header and labelled and sample.separator and any(row[1:] for row in body)
-        if any(len(row) != width for row in body) and not gaps:
+        if (any(len(row) != width for row in body) and not gaps) or width == labelled:
             return False
         try:
             cells = np.array([_numbers(row[labelled:], width - labelled) for row in body])
@@ -136,10 +162,8 @@ def _decide(certain: bool) -> bool:
 
 def _incidence(request: Request) -> bool:
     if not request.bipartite:
-        raise InputError(
-            "this looks like a matrix that is not square; read its rows and columns as two kinds "
-            "of vertex with --bipartite, or its rows as edges with --format edgelist"
-        )
+        edges = Way("for an edge on each row", format="edgelist")
+        raise Undecided("this looks like a matrix that is not square", TWO_KINDS, edges)
     return True
 
 
@@ -194,6 +218,8 @@ def _is_labelled_matrix(
 def read(probe: Probe, request: Request) -> Edges:
     """Only the cells that are not zero are held."""
     lines = split_lines(probe.text, Layout(probe.sample.separator))
+    for line, fields in islice(lines, _titles(probe.sample.rows)):
+        request.notes.append(f"line {line} was skipped as a title: {quote(fields[0])}")
     number, top = next(lines, (0, []))
     if not top:
         raise InputError("the file holds no matrix")
@@ -258,10 +284,9 @@ def _edges(
             raise InputError("the labels of the matrix's rows and columns differ in case")
         shared = set(rows or ()) & set(columns or ())
         if shared and not all_numbers(list(shared)):
-            raise InputError(
-                f"the rows and columns share some labels, such as {quote(min(shared))}, but not "
-                "all; if they are two kinds of vertex, use --bipartite"
-            )
+            name = quote(min(shared))
+            cause = f"the rows and columns share some labels, such as {name}, but not all"
+            raise Undecided(cause, TWO_KINDS)
         request.notes.append("the rows and columns were read as two kinds of vertex")
     heads = as_labels(columns) if columns else np.arange(matrix.shape[1])
     return matrix_edges(matrix, request, rows and as_labels(rows), heads)

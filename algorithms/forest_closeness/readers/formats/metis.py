@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...graph import check_vertex_count
 from ..assembly.edges import Edges
-from ..request import Request, ambiguous, check_complete
+from ..request import Request, Undecided, Way, ambiguous, check_complete
 from ..tables.numerals import Weights, vertex_number
 from .format import Format, Probe
 
@@ -61,10 +61,8 @@ def read(probe: Probe, request: Request) -> Edges:
         if line.lstrip().startswith("%") or (len(degrees) == n and not fields):
             continue
         if len(degrees) == n:
-            raise InputError(
-                f"line {number}: the header declares only {n:,} vertices; "
-                "an edge list needs --format edgelist"
-            )
+            cause = f"line {number}: the header declares only {n:,} vertices"
+            raise Undecided(cause, Way("if this is an edge list", format="edgelist"))
         if fields and (len(fields) < leading or (len(fields) - leading) % step):
             raise InputError(f"line {number}: a weight is missing")
         named = fields[leading::step]

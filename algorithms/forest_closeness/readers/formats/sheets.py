@@ -5,14 +5,18 @@ import importlib
 import io
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from ...errors import InputError, UnavailableError
 from ..assembly.edges import Edges
-from ..request import Request
+from ..request import Request, Undecided
 from ..sources.archives import Source
-from . import edge_list, matrix
+from . import adjacency_list, edge_list, matrix, sif
 from .format import TABLE_OPTIONS, Format, Probe
+
+# What cells may hold.
+TABLES = {x.FORMAT.names[0]: x.FORMAT for x in (matrix, sif, adjacency_list, edge_list)}
 
 
 def read_as_table(rows: Iterable[Iterable[Any]], probe: Probe, request: Request) -> Edges:
@@ -22,10 +26,20 @@ def read_as_table(rows: Iterable[Iterable[Any]], probe: Probe, request: Request)
     csv.writer(text, delimiter="\t").writerows(map(_plain, row) for row in rows)
     request.separator = "\t"
     table = Probe(Source("", io.BytesIO(text.getvalue().encode()), None), "utf-8", request)
-    is_matrix = request.format == "matrix"
-    if request.format not in ("matrix", "edgelist") and not request.columns:
-        is_matrix = matrix.has_shape(table)
-    return (matrix if is_matrix else edge_list).read(table, request)
+    probe.cells = table
+    chosen = TABLES.get(request.format or "") or (edge_list.FORMAT if request.columns else None)
+    return (chosen or _by_shape(table)).read(table, request)
+
+
+def _by_shape(table: Probe) -> Format:
+    """Cells are seldom SIF or lists, so those need more than a doubt."""
+    if matrix.has_shape(table):
+        return matrix.FORMAT
+    for module in (sif, adjacency_list):
+        with suppress(Undecided):
+            if module.has_shape(table):
+                return module.FORMAT
+    return edge_list.FORMAT
 
 
 def _plain(cell: Any) -> Any:

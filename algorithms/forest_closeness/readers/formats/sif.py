@@ -15,7 +15,7 @@ def has_shape(probe: Probe) -> bool:
     """The second column holds a few words that are no vertices."""
     sample = probe.sample
     rows = [row for row in sample.rows if len(row) > 1]
-    if not rows or sample.separator not in (None, "\t") or min(map(len, rows)) < 3:
+    if not rows or min(map(len, rows)) < 3:
         return False
     if headers.find_header(sample.rows, probe.request.header) is not None:
         return False
@@ -25,6 +25,8 @@ def has_shape(probe: Probe) -> bool:
         return False
     if types <= _TYPES:
         return True
+    if sample.separator not in (None, "\t"):
+        return False
     # The third column holds weights.
     if any(map(NUMBER.fullmatch, targets)) and not all(map(NUMBER.fullmatch, sources)):
         return False
@@ -37,12 +39,14 @@ def has_shape(probe: Probe) -> bool:
 
 
 def read(probe: Probe, request: Request) -> Edges:
-    """If there is a tab, only tabs separate, and names may hold blanks."""
+    """If there is a tab, only tabs separate, and names may hold blanks. A spreadsheet's marks serve
+    too, where they set apart one of the usual interactions."""
     if request.weighted:
         raise InputError("SIF has no weights; leave out --weighted")
     collector = Collector(request)
     tabs = any("\t" in line for line in probe.head[0])
-    separator = probe.sample.separator if request.separator else "\t" if tabs else None
+    told = request.separator or {row[1] for row in probe.sample.rows if row[1:]} & _TYPES
+    separator = "\t" if tabs and not request.separator else probe.sample.separator if told else None
     for line, fields in split_lines(probe.text, Layout(separator)):
         if len(fields) == 2 or not fields[0]:
             raise InputError(f"line {line}: expected a vertex, an interaction and another vertex")

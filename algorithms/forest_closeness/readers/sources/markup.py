@@ -6,7 +6,7 @@ from typing import Any
 from xml.parsers import expat
 
 from ...errors import InputError
-from .text import Text
+from .text import BLOCK_BYTES, Text, check_depth
 
 # What may stand before the name of the root element.
 XML_START = r"(<\?[^>]*>|<!--(?s:.*?)-->|<!doctype[^>]*>|\s)*+<(\w+:)?"
@@ -29,11 +29,16 @@ def elements(text: Text) -> Iterator[Element]:
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     open_ones: list[Element] = []
+    lineages: list[tuple[Element, ...]] = [()]
     ended: list[Element] = []
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        tag = name.rpartition(":")[2]
-        open_ones.append(Element(tag, attributes, parser.CurrentLineNumber, tuple(open_ones)))
+        check_depth(len(open_ones) + 1, line := parser.CurrentLineNumber)
+        # Siblings share the tuple of their parents.
+        lineages[len(open_ones) + 1 :] = []
+        if len(lineages) == len(open_ones):
+            lineages.append(tuple(open_ones))
+        open_ones.append(Element(name.rpartition(":")[2], attributes, line, lineages[-1]))
 
     def characters(content: str) -> None:
         # The blanks between a graph's many children would pile up.
@@ -49,9 +54,10 @@ def elements(text: Text) -> Iterator[Element]:
     text.take_preamble("")
     try:
         for block in text.blocks():
-            parser.Parse(block, False)
-            yield from ended
-            ended.clear()
+            for first in range(0, len(block), BLOCK_BYTES):
+                parser.Parse(block[first : first + BLOCK_BYTES], False)
+                yield from ended
+                ended.clear()
         parser.Parse(b"", True)
     except expat.ExpatError as error:
         raise InputError(f"the XML is cut off or damaged ({error})") from None

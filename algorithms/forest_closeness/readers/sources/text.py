@@ -2,14 +2,20 @@
 
 import codecs
 import io
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError
 
 BLOCK_BYTES = 1 << 22
-_HEAD_BYTES = 1 << 16
+MAX_LINE, MAX_DEPTH = 64_000_000, 256
+_HEAD_BYTES, _MOST_HEAD_BYTES, _HEAD_LINES = 1 << 16, 1 << 20, 20
+# Programs write a whole graph on one line in these.
+_ONE_LINE = re.compile(r'\s*(<\?xml\s|<(graphml|gexf|osm)[\s>]|\{\s*"\w{1,100}"\s*:)')
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,6 +28,11 @@ _LIKE_UTF8 = re.compile(
     rb"[\xc3-\xc5][\x80-\x90\x98-\x9f\xa1-\xaa\xac-\xba\xbc-\xbf]"
     rb"|(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}){2}"
 )
+
+
+def check_depth(depth: int, line: int) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError(f"line {line}: the nesting is over {MAX_DEPTH} deep, which is the limit")
 
 
 class Text:
@@ -78,7 +89,16 @@ class Text:
             rest += block
         self._block, self._offset = rest, 0
         end = rest.find(b"\n", _HEAD_BYTES) + 1
+        if end > _MOST_HEAD_BYTES:
+            return rest[:_MOST_HEAD_BYTES].decode(errors="ignore").split("\n"), False
         return rest[: end or len(rest)].decode().split("\n")[:-1], not end
+
+    def spread(self, count: int) -> list[str]:
+        """About so many lines, not consumed, evenly from the block in hand but for its start."""
+        data = np.frombuffer(self._block, np.uint8)[self._offset :]
+        ends = np.flatnonzero(data == ord("\n"))
+        chosen = range(_HEAD_LINES, len(ends), 1 + len(ends) // count)
+        return [data[ends[at - 1] + 1 : ends[at]].tobytes().decode() for at in chosen]
 
     def blocks(self) -> Iterator[bytes]:
         """The rest in blocks. One that the caller breaks out of stays unread."""
@@ -163,7 +183,11 @@ def _declared_encoding(start: bytes) -> str | None:
 def _whole_lines(pieces: Iterator[str]) -> Iterator[bytes]:
     """Regroup text into UTF-8 blocks that end in a line feed, the only line end left in them."""
     held: list[str] = []
+    limit = 0.0
     for piece in pieces:
+        limit = limit or (math.inf if _ONE_LINE.match(piece) else MAX_LINE)
+        if sum(map(len, held)) > limit:
+            raise InputError(f"a line is over {MAX_LINE:,} characters long, which is the limit")
         # A carriage return at the very end may be half of a Windows line end.
         end = max(piece.rfind("\n"), piece.rfind("\r", 0, -1)) + 1
         if end:

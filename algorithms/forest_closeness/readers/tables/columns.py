@@ -1,47 +1,69 @@
-"""Which columns of a table hold the two ends and the weight.
+"""What each column of a table of edges is for: by what the caller says, by its name, or else by
+its values."""
 
-A column is taken for what the caller or its name says. Otherwise the first two hold the ends,
-unless the values speak against it.
-"""
-
-from itertools import pairwise
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from ...errors import InputError
-from ..request import Column, Request
+from ..request import Column, Request, Undecided
 from . import headers
-from .numerals import NUMBER, quote
-from .sample import counts_from, is_numeric, share_values, values
+from .ends import MANY_ROWS, by_columns, find_ends
+from .headers import describe
+from .numerals import MISSING, NUMBER, TRUTHS, as_number, quote
+from .sample import Rows, are_times, is_numeric, values
 
-Rows = list[list[str]]
-# From this many rows on, a column that counts them is no accident.
-_COUNTED_ROWS = 5
-_MANY_ROWS = 20
-_UNIX_TIME = 1e9
+# Gephi's words, and whether each makes an edge go both ways.
+BOTH_WAYS = {"directed": False, "undirected": True, "mutual": True}
+_LEAST_YEAR = 1000
+
+
+class Columns(NamedTuple):
+    """The weight's may lie beyond the table. One of the `ties` may say that a pair is no edge, and
+    `kinds` has the one that gives each edge's direction, if that is wanted. If the ends are
+    `guessed`, other columns could have been them."""
+
+    source: int
+    target: int
+    weight: int
+    ties: tuple[int, ...]
+    kinds: tuple[int, ...]
+    guessed: bool
 
 
 def choose_columns(
-    header: list[str] | None, rows: Rows, width: int, request: Request
-) -> tuple[int, int, int]:
-    """(source, target, weight). The weight's column may lie beyond the table."""
+    header: list[str] | None, rows: Rows, width: int, spread: Rows | None, request: Request
+) -> Columns:
+    """From the first `rows`. If there are more, `spread` has some from far apart."""
     filled = [column for column in range(width) if values(rows, column)]
     keys = [headers.key(name) for name in header or ()]
     keys += ["?"] * (width - len(keys))
     if len(filled) > 2 and keys[filled[0]] in headers.ROW_NUMBERS and _is_unique(rows, filled[0]):
         del filled[0]
+    free = []
     if request.columns:
         source, target = (locate(column, header, width) for column in request.columns)
     elif named := header and headers.named_ends(header):
         source, target = named
     else:
-        source, target = _unnamed_ends(header, keys, filled, rows, request)
+        free = [c for c in filled if not headers.is_measure(keys[c])]
+        free = free if len(free) > 1 else filled if len(filled) > 1 else [0, 1]
+        source, target = find_ends(header, free, rows, spread, request)
+    spare = [column for column in filled if column not in (source, target)]
+    # A weight follows the ends, unless a header speaks for it.
+    spare = spare if header else [column for column in spare if column > min(source, target)]
     if request.weight is not None:
         weight = locate(request.weight, header, width)
+    elif spare:
+        weight = _weight(header, keys, (source, target), spare, rows, request)
     else:
-        spare = [column for column in filled if column not in (source, target)]
-        weight = _weight(header, keys, spare, rows, request) if spare else max(source, target) + 1
+        weight = max(source, target) + 1
     if len({source, target, weight}) < 3:
         raise InputError("the columns of the two ends and of the weight must differ")
-    return source, target, weight
+    ties = [c for c in spare if not headers.TIME.fullmatch(keys[c]) and _may_deny(rows, c)]
+    if request.weighted or not (spread is None or _is_dense(rows, source, target)):
+        ties = []
+    kinds = [c for c in spare if {x.lower() for x in values(rows, c)} <= BOTH_WAYS.keys()]
+    return Columns(source, target, weight, (*ties,), (*kinds[: request.directed],), len(free) > 2)
 
 
 def locate(column: Column, header: list[str] | None, width: int) -> int:
@@ -59,103 +81,69 @@ def locate(column: Column, header: list[str] | None, width: int) -> int:
     raise InputError(f"there is no column {column!r}; {known}, and their numbers are 1 to {width}")
 
 
-def describe(column: int, header: list[str] | None) -> str:
-    return (
-        quote(header[column]) if header and header[column:] and header[column] else f"{column + 1}"
-    )
-
-
-def are_times(fields: list[str]) -> bool:
-    return all(field.isdecimal() and int(field) >= _UNIX_TIME for field in fields)
-
-
 def _is_unique(rows: Rows, column: int) -> bool:
     return len(set(values(rows, column))) == len(rows)
 
 
-def _unnamed_ends(
-    header: list[str] | None, keys: list[str], filled: list[int], rows: Rows, request: Request
-) -> tuple[int, int]:
-    measures = [c for c in filled if keys[c] in headers.WEIGHTS or headers.TIME.fullmatch(keys[c])]
-    free = [column for column in filled if column not in measures]
-    if len(free) < 2:
-        free = filled if len(filled) > 1 else [0, 1]
-    source, target, *others = free
-    for other in others:
-        words = {value for value in values(rows, other) if not NUMBER.fullmatch(value)}
-        if words & {*values(rows, source), *values(rows, target)}:
-            raise InputError(
-                f"column {describe(other, header)} holds vertices too; name the two ends with "
-                "--columns, or read each row as a vertex and its neighbours with --format adjlist"
-            )
-    if others and not request.bipartite:
-        _doubt_first_column(header, (source, target, others[0]), rows, request)
-    two_kinds = header and not request.bipartite and _are_two_kinds(keys[source], keys[target])
-    if two_kinds and is_numeric(rows, source) and share_values(rows, source, target):
-        request.warn(
-            f"{describe(source, header)} and {describe(target, header)} share ids, which were "
-            "read as the same vertices; if they are two kinds of vertex, use --bipartite"
-        )
-    return source, target
+def _may_deny(rows: Rows, column: int) -> bool:
+    """Whether it holds amounts or truths, some of them zero. A lone zero starts a count."""
+    found = [as_number(cell) for cell in values(rows, column) if cell not in MISSING]
+    return all(x >= 0 for x in found) and found.count(0) >= (1 if set(found) == {0, 1} else 2)
 
 
-def _are_two_kinds(first: str, second: str) -> bool:
-    stems = [name.removesuffix("id") for name in (first, second)]
-    return min(map(len, stems)) > 2 and stems[0] not in stems[1] and stems[1] not in stems[0]
-
-
-def _doubt_first_column(
-    header: list[str] | None, three: tuple[int, int, int], rows: Rows, request: Request
-) -> None:
-    """The ends may be the second and third column, after a row number or a time."""
-    first, second, third = (values(rows, column) for column in three)
-    if len(rows) < 2 or not is_numeric(rows, three[0]) or not len(first) == len(third) == len(rows):
-        return
-    name, advice = describe(three[0], header), f"--columns {three[1] + 1},{three[2] + 1}"
-    are_ids = all(map(str.isdecimal, second + third))
-    are_names = not is_numeric(rows, three[1]) and not is_numeric(rows, three[2])
-    steps = sum(b == str(v + 1) for v, b in enumerate(second))
-    fourth = values(rows, three[2] + 1)
-    has_room = bool(fourth) and not are_times(fourth)
-    is_path = 2 * steps > len(rows) and first[0] != second[0] and not has_room
-    if counts_from(0, first) and (are_ids or are_names) and not is_path:
-        loops = any(map(str.__eq__, first, second))
-        if are_names or has_room or loops or len(rows) >= _COUNTED_ROWS:
-            raise InputError(
-                f"column {name} may hold row numbers or vertices; choose with {advice} "
-                f"or --columns {three[0] + 1},{three[1] + 1}"
-            )
-        request.warn(f"column {name} looks like row numbers; if it is, use {advice}")
-        return
-    numbers = [float(value.replace(",", ".")) for value in first]
-    ascends = all(a <= b for a, b in pairwise(numbers)) and numbers[0] < numbers[-1]
-    later = are_ids and numbers[0] > max(map(int, second + third))
-    alike = len(set(second) & set(third)) / len(set(second))
-    apart = ascends and 10 * len(set(first) & set(second)) < len(set(first))
-    if apart and (alike >= 0.3 if len(rows) >= _MANY_ROWS else later and alike > 0):
-        request.warn(f"column {name} looks like a time, but was read as vertices; see {advice}")
+def _is_dense(rows: Rows, source: int, target: int) -> bool:
+    """Whether these rows could begin a list of all pairs, in order or not."""
+    sides = [len(set(values(rows, end))) for end in (source, target)]
+    return sides[0] * sides[1] <= 4 * len(rows) or 4 * max(sides) <= len(rows)
 
 
 def _weight(
-    header: list[str] | None, keys: list[str], spare: list[int], rows: Rows, request: Request
+    header: list[str] | None,
+    keys: list[str],
+    ends: tuple[int, int],
+    spare: list[int],
+    rows: Rows,
+    request: Request,
 ) -> int:
     """The weight's column. It lies beyond the table if none is asked for and none could serve."""
     for name in headers.WEIGHTS:
         if found := [column for column in spare if keys[column] == name]:
             return found[0]
-    if header and (numeric := [column for column in spare if is_numeric(rows, column)]):
-        fitting = [column for column in numeric if not headers.TIME.fullmatch(keys[column])]
-        if len(fitting) == 1:
+    numeric = [c for c in spare if is_numeric(rows, c) or _are_truths(values(rows, c))]
+    if header and numeric:
+        fitting = [c for c in numeric if not _are_moments(keys[c], values(rows, c))]
+        if len(fitting) == 1 and (len(numeric) == 1 or not _are_labels(values(rows, fitting[0]))):
             return fitting[0]
         names = ", ".join(describe(column, header) for column in numeric)
-        advice = f"no column is called weight; name it, from {names}, as W in --columns S,T,W"
         if request.weighted:
-            raise InputError(advice)
+            ways = (by_columns((*ends, c), f"for {describe(c, header)}") for c in numeric)
+            raise Undecided(f"no column is called weight, among {names}", *ways)
         if fitting:
-            request.notes.append(f"weights are not used: {advice}, or with weight= in Python")
+            request.notes.append(
+                f"weights are not used: no column is called weight; name it, from {names}, as W in "
+                "--columns S,T,W, or with weight= in Python"
+            )
         return len(keys)
     if not request.weighted:
         return spare[0] if any(map(NUMBER.fullmatch, values(rows, spare[0]))) else len(keys)
     if are_times(values(rows, spare[0])):
         request.warn(f"column {spare[0] + 1} looks like a time, but was read as the weight")
     return spare[0]
+
+
+def _are_truths(cells: list[str]) -> bool:
+    return {cell.lower() for cell in cells} <= TRUTHS.keys()
+
+
+def _are_moments(name: str, cells: list[str]) -> bool:
+    """A time that is small and out of order is a duration, and so may be the weight."""
+    numbers = list(map(as_number, cells))
+    ascends = all(a <= b for a, b in pairwise(numbers)) and numbers[0] < numbers[-1]
+    dated = name not in ("t", "time") or min(numbers) >= _LEAST_YEAR or ascends
+    return dated and bool(headers.TIME.fullmatch(name))
+
+
+def _are_labels(cells: list[str]) -> bool:
+    """Whether the rows are grouped by these numbers, as by those of lines or waves."""
+    runs = len(list(groupby(cells)))
+    return runs == len(set(cells)) < len(cells) and (runs > 1 or len(cells) < MANY_ROWS)

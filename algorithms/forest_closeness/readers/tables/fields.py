@@ -50,5 +50,6 @@ def has_attributes(line: str) -> bool:
 
 
 def outline(line: str) -> str:
-    """The line without the dictionary and tuples, whose commas and blanks separate nothing."""
-    return re.sub(rf"(?<![^ \t,;|]){_TUPLE}", "tuple", _ATTRIBUTES.sub("", line))
+    """The line without the dictionary, tuples and quoted fields, whose marks separate nothing."""
+    line = _ATTRIBUTES.sub("", line) if line.endswith("}") else line
+    return re.sub(rf'(?<![^ \t,;|])({_TUPLE}|"(?:[^"]|"")++"(?![^ \t,;|]))', "name", line)

@@ -13,6 +13,16 @@ NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 # An integer that prints as it was written, so that it can stand for its own name.
 PLAIN_INTEGER = re.compile(r"0|[1-9]\d{0,17}", re.ASCII)
 _GROUPED = re.compile(r"\+?[1-9]\d{0,2},\d{3}", re.ASCII)
+TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+# What R, pandas, spreadsheets and databases write for a value that they lack.
+MISSING = frozenset(["", "NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"])
+
+
+def as_number(text: str) -> float:
+    """NaN for a word that is no truth value."""
+    if NUMBER.fullmatch(text):
+        return float(text.replace(",", "."))
+    return TRUTHS.get(text.lower(), math.nan)
 
 
 def all_numbers(fields: list[str]) -> bool:
@@ -55,15 +65,14 @@ class Weights:
         self._first_comma: tuple[int, str] | None = None
 
     def add(self, text: str | None, line: int) -> None:
-        is_number = bool(text and NUMBER.fullmatch(text))
-        value = float(text.replace(",", ".")) if text and is_number else math.nan
+        value = as_number(text or "")
         if self._signed:
             self._values.append(value)
             return
         if not text:
             raise InputError(f"{at_line(line)}the edge has no weight")
         if not 0 <= value < math.inf:
-            fault = "negative" if value < 0 else "infinite" if is_number else "not a plain number"
+            fault = "negative" if value < 0 else "infinite" if value > 0 else "not a plain number"
             raise InputError(f"{at_line(line)}the weight {quote(text)} is {fault}")
         if "," in text:
             self._first_comma = self._first_comma or (line, text)

@@ -3,13 +3,14 @@
 import sys
 from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...runtime.jit import Array
-from ..request import Request
+from ..request import Request, Undecided, Way
 from ..sources.text import Text
 from .fields import split
 from .names import NameTable
@@ -17,7 +18,13 @@ from .numerals import NUMBER, PLAIN_INTEGER, Weights, quote, vertex_number
 from .scan import scan_block
 
 _MAX_QUOTED_LINES = 100
-_ADVICE = "see --separator, --header for a line of sizes, and --format adjlist or metis for lists"
+_WAYS = (
+    Way("to skip the first row", header=True),
+    *(Way(separator=mark) for mark in (",", ";", "tab", "|", "space")),
+    Way(format="metis"),
+    Way(format="matrix"),
+    Way("for a vertex and its neighbours on each row", format="adjlist"),
+)
 # A shorter text is read in Python in about the time that loading compiled code takes.
 COMPILED_FROM_LINES = 150_000
 
@@ -29,7 +36,7 @@ class Layout:
     `highest` holds the largest id of each end, for formats that number vertices from 1.
     `tags` are letters that a row may start with. Where `named` is set, a name may start with a
     comment's marker. `attribute` is the weight's key in a dictionary at the end of a row.
-    A `signed` column holds any numbers, not weights.
+    A `signed` column holds any numbers, not weights. The `extra` columns are kept as text.
     """
 
     separator: str | None = None
@@ -44,6 +51,7 @@ class Layout:
     named: bool = False
     attribute: str = "weight"
     signed: bool = False
+    extra: tuple[int, ...] = ()
 
     def is_comment(self, line: str) -> bool:
         text = line.lstrip(" \t")
@@ -54,6 +62,40 @@ class Layout:
         return not self.fewest <= len(split(line, self.separator) or ()) <= self.most
 
 
+class Cells(NamedTuple):
+    """A column: for each row, an index into `texts`."""
+
+    codes: Array
+    texts: list[str]
+
+
+class _Extra:
+    """Gathers a column, block by block and then row by row."""
+
+    def __init__(self, column: int) -> None:
+        self._column, self._codes = column, array("i")
+        self._index: dict[str, int] = {}
+
+    def scan(self, block: bytes, layout: Layout) -> Cells | None:
+        table, columns = NameTable(), (self._column, layout.source, -1)
+        found = table.scan(block, layout.separator, columns, (layout.fewest, layout.most))
+        return None if found is None else Cells(found[0][:, 0], table.names())
+
+    def extend(self, cells: Cells) -> None:
+        used, codes = np.unique(cells.codes, return_inverse=True)
+        known = np.array([self._code(cells.texts[code]) for code in used], np.int32)
+        self._codes.frombytes(known[codes].tobytes())
+
+    def add(self, fields: list[str]) -> None:
+        self._codes.append(self._code(fields[self._column] if self._column < len(fields) else ""))
+
+    def _code(self, text: str) -> int:
+        return self._index.setdefault(text, len(self._index))
+
+    def finish(self) -> Cells:
+        return Cells(np.frombuffer(self._codes, np.int32), list(self._index))
+
+
 @dataclass
 class Rows:
     """`ends` has a pair for each row: the ids themselves, or else indices into `names`."""
@@ -61,17 +103,18 @@ class Rows:
     ends: Array
     weights: Array | None
     names: list[str] | None
+    extra: dict[int, Cells] = field(default_factory=dict)
 
 
 def read_rows(text: Text, layout: Layout, request: Request) -> Rows:
     weights = Weights(layout.signed) if request.weighted else None
     numbered: list[Array] = []
     named: list[Array] = []
-    table, widest = NameTable(), 0
+    table, widest, extras = NameTable(), 0, list(map(_Extra, layout.extra))
     if (layout.separator or " ").isascii() and not text.is_shorter_than(COMPILED_FROM_LINES):
-        numbered, widest = _scan_blocks(text, layout, weights, None)
+        numbered, widest = _scan_blocks(text, layout, weights, extras, None)
         if not layout.highest:
-            named, width = _scan_blocks(text, layout, weights, table)
+            named, width = _scan_blocks(text, layout, weights, extras, table)
             widest = max(widest, width)
     names = table.names()
     index = {name: v for v, name in enumerate(names)} if text.peek_line() is not None else {}
@@ -84,26 +127,32 @@ def read_rows(text: Text, layout: Layout, request: Request) -> Rows:
                 numbers.append(vertex_number(fields[column], line, layout.highest[side]))
             else:
                 numbers.append(index.setdefault(fields[column], len(index)))
+        for extra in extras:
+            extra.add(fields)
         if weights:
             weights.add(fields[layout.weight] if layout.weight < len(fields) else None, line)
     if not weights:
         request.check_weights(widest > layout.weight)
     named.append(_narrowed(np.frombuffer(numbers, np.int64).reshape(-1, 2)))
     values, names = weights.finish() if weights else None, list(index) or names
+    cells = {column: extra.finish() for column, extra in zip(layout.extra, extras, strict=True)}
     if all(map(PLAIN_INTEGER.fullmatch, names)):
         ids = _narrowed(np.array(list(map(int, names)), np.int64))
-        return Rows(
-            np.concatenate([*numbered, *(ids[p] if names else p for p in named)]), values, None
-        )
+        ends = np.concatenate([*numbered, *(ids[p] if names else p for p in named)])
+        return Rows(ends, values, None, cells)
     if numbered:
         index = {name: v for v, name in enumerate(names)}
         numbered = [_as_names(part, index) for part in numbered]
         names = list(index)
-    return Rows(np.concatenate([*numbered, *named]), values, names)
+    return Rows(np.concatenate([*numbered, *named]), values, names, cells)
 
 
 def _scan_blocks(
-    text: Text, layout: Layout, weights: Weights | None, table: NameTable | None
+    text: Text,
+    layout: Layout,
+    weights: Weights | None,
+    extras: list[_Extra],
+    table: NameTable | None,
 ) -> tuple[list[Array], int]:
     """Take blocks by a fast path, that for names if there is a `table`, while it accepts them."""
     parts: list[Array] = []
@@ -113,6 +162,9 @@ def _scan_blocks(
     for block in text.blocks():
         for tag in layout.tags:
             block = (b"\n" + block).replace(f"\n{tag} ".encode(), b"\n")
+        cells = [own for extra in extras if (own := extra.scan(block, layout))]
+        if len(cells) < len(extras):
+            break
         if table:
             found = table.scan(block, layout.separator, columns, widths)
         else:
@@ -124,6 +176,8 @@ def _scan_blocks(
             break
         if weights and values is not None:
             weights.extend(values)
+        for extra, own in zip(extras, cells, strict=True):
+            extra.extend(own)
         parts.append(_narrowed(ends))
         widest = max(widest, width)
     return parts, widest
@@ -160,16 +214,18 @@ def split_lines(text: Text, layout: Layout) -> Iterator[tuple[int, list[str]]]:
 
 def _check_shape(fields: list[str], line: int, layout: Layout) -> None:
     last = max(layout.source, layout.target)
-    if len(fields) <= last or not (fields[layout.source] and fields[layout.target]):
-        found = quote((layout.separator or " ").join(fields))
-        advice = "" if layout.highest else f"; {_ADVICE}"
-        raise InputError(f"line {line}: expected two vertices, found {found}{advice}")
     # A row may leave out a weight, but a word in its place is the rest of a name.
     spare = len(fields) == 3 and (layout.fewest, layout.most) == (2, 3) and not layout.separator
-    if not layout.fewest <= len(fields) <= layout.most or (
+    if len(fields) <= last or not (fields[layout.source] and fields[layout.target]):
+        fault = f"expected two vertices, found {quote((layout.separator or ' ').join(fields))}"
+    elif not layout.fewest <= len(fields) <= layout.most or (
         spare and layout.named and not NUMBER.fullmatch(fields[2])
     ):
-        raise InputError(
-            f"line {line}: {len(fields)} fields do not match the other rows; a name that holds "
-            f"the separator needs quotes, or else {_ADVICE}"
+        fault = (
+            f"{len(fields)} fields do not match the other rows, and a name that holds the "
+            "separator needs quotes"
         )
+    else:
+        return
+    row = (layout.separator or " ").join(fields)
+    raise Undecided(f"line {line}: {fault}", *(() if layout.highest else _WAYS), row=row)

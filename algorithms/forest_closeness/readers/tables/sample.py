@@ -9,7 +9,9 @@ from .fields import outline, split
 from .numerals import all_numbers
 from .rows import Layout
 
+Rows = list[list[str]]
 MAX_LEADING_ROWS = 8
+_UNIX_TIME = 1e9
 _SEPARATOR_LINES = 400
 _ROWS = 2000
 
@@ -21,7 +23,7 @@ class Sample:
 
     lines: list[str]
     separator: str | None
-    rows: list[list[str]]
+    rows: Rows
     numbers: list[int]
     complete: bool
 
@@ -40,17 +42,21 @@ class Sample:
         return [line.lstrip(" \t#%") for line in above if line.strip()]
 
 
-def values(rows: list[list[str]], column: int) -> list[str]:
+def values(rows: Rows, column: int) -> list[str]:
     return [row[column] for row in rows if column < len(row) and row[column]]
 
 
-def is_numeric(rows: list[list[str]], column: int) -> bool:
+def is_numeric(rows: Rows, column: int) -> bool:
     found = values(rows, column)
     return bool(found) and all_numbers(found)
 
 
-def share_values(rows: list[list[str]], first: int, second: int) -> bool:
+def share_values(rows: Rows, first: int, second: int) -> bool:
     return not set(values(rows, first)).isdisjoint(values(rows, second))
+
+
+def are_times(fields: list[str]) -> bool:
+    return all(field.isdecimal() and float(field) >= _UNIX_TIME for field in fields)
 
 
 def has_ids(fields: list[str]) -> bool:
@@ -74,9 +80,9 @@ def _separator(head: list[str]) -> str | None:
     by_blanks = [split(line, None) or [] for line in lines]
     for separator in "\t;,|":
         # A line that leaves a quote open says nothing about the separator.
-        closed = [fields for line in lines if (fields := split(line, separator)) is not None]
-        widths = [sum(map(bool, fields)) for fields in closed]
-        widths = [w for w, line in zip(widths, lines, strict=False) if w > 1 or " " in line.strip()]
+        closed = [(line, row) for line in lines if (row := split(line, separator)) is not None]
+        counted = [(line.strip(f" {separator}"), sum(map(bool, row))) for line, row in closed]
+        widths = [width for line, width in counted if width > 1 or re.search(r"[ \t;,|]", line)]
         if 2 * sum(width > 1 for width in widths) <= len(widths):
             continue
         if separator == "\t" and all(map(all_numbers, by_blanks)) and any(map(_has_blanks, plain)):
