@@ -49,7 +49,7 @@ def _networkit(graph: fc.Graph, seed: int) -> Run:
 def errors(answers: list[Array], true: Array, whose: str) -> dict[str, float]:
     """Relative ones, as medians over the seeds."""
     found = [np.abs(each / true - 1) for each in answers]
-    kinds = {"max": np.max, "mean": np.mean} if found else {}
+    kinds: dict[str, Any] = {"max": np.max, "mean": np.mean} if found else {}
     return {f"{whose}{name} error": median(map(kind, found)) for name, kind in kinds.items()}
 
 
@@ -86,9 +86,9 @@ def exact_edges() -> Findings:
         row["diagonal s"] = diagonal.time
         for kind, own in runs.items():
             row |= {f"{kind} s": own.time, f"{kind} ratio": times.ratio(own.time, diagonal.time)}
-        values = (runs[kind].answers[0].values for kind in ("resistances", "distances"))
+        resistances, distances = (runs[x].answers[0].values for x in ("resistances", "distances"))
         trace = diagonal.answers[0].diagonal.sum()
-        foster, forest = identities(load(name), *values, trace=trace)
+        foster, forest = identities(load(name), resistances, distances, trace)
         findings.rows.append(row | {"Foster": foster, "forest sum": forest})
     return findings
 
@@ -110,7 +110,7 @@ def beside_networkit() -> Findings:
         rounds=FEW,
     )
     _warm_up()
-    tasks = {
+    tasks: dict[str, dict[str, Any]] = {
         name: {
             "ours": partial(_call, fc.edge_resistances, load(name)),
             "theirs": in_new_process(_networkit, load(name), limit=_LIMIT),

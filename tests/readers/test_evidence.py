@@ -117,9 +117,8 @@ def test_all_pairs_of_many_vertices(read):
 
 def advice_in(error):
     """Each choice that the error offers, as keywords."""
-    assert str(error).count("--") == (advice := str(error).partition("; choose with ")[2]).count(
-        "--"
-    )
+    advice = str(error).partition("; choose with ")[2]
+    assert str(error).count("--") == advice.count("--")
     for choice in re.split(r" or (?=--)", advice) if advice else ():
         options, words = {}, shlex.split(choice.partition(" (")[0])
         while words:

@@ -5,6 +5,7 @@
 import gzip
 import json
 import warnings
+from itertools import pairwise
 from types import SimpleNamespace
 
 import igraph
@@ -81,9 +82,7 @@ def test_adjacency_data_keeps_its_weights(read, kind):
 
 @pytest.mark.parametrize(("ids", "lacking"), [([1, 2, 3, 4, 5, 6, 7], 0), ([0, 1, 2, 4, 5, 6, 9], 3), ([0, 1, 2, 3, 4, 5, 6], 99)])  # fmt: skip
 def test_a_link_to_a_missing_id_is_named(read, ids, lacking):
-    links = [
-        {"source": u, "target": v} for u, v in [*zip(ids, ids[1:6], strict=False), (2, lacking)]
-    ]
+    links = [{"source": u, "target": v} for u, v in [*pairwise(ids[:6]), (2, lacking)]]
     with pytest.raises(
         fc.InputError, match=f"link 6, 2 - {lacking}: the end '{lacking}' is no node"
     ):

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..elimination.edges import SureBounds
 from ..elimination.reduction import Periphery, reduce
-from ..rounding import Intervals, rounding
+from ..rounding import FEW_ULPS, Intervals, rounding
 from ..runtime.jit import Array, kernel
 from ..solver.entries import Sides
 from ..solver.tree import Tree
@@ -22,6 +21,22 @@ from .forms import Forms
 PART, EDGE_BYTES, _SAMPLE = 1 << 19, 450, 1 << 15
 # Sure bounds spare an edge its local solution if they are within this share of its width.
 _SURE_SHARE = 0.05
+
+
+class SureBounds:
+    """By Rayleigh's law, in an undirected system. With all other edges cut, an edge and its ends'
+    grounds are left. With all other vertices joined to the ground, so are its ends' other edges."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._diagonal = (system.ground + system.pulls) * (1 + rounding(system.graph.n))
+
+    def of(self, u: Array, v: Array, weights: Array | None) -> tuple[Array, Array]:
+        system = self._system
+        own = system.alpha * (np.ones(len(u)) if weights is None else weights)
+        with np.errstate(divide="ignore", over="ignore"):
+            around = 1 / (1 / (self._diagonal[u] - own) + 1 / (self._diagonal[v] - own))
+            return (1 - FEW_ULPS) / (own + around), (1 + FEW_ULPS) / (own + system.ground / 2)
 
 
 class EdgeForms(Forms):
@@ -45,7 +60,8 @@ class EdgeForms(Forms):
         return self._part(slice(None, None, -(-self.count // _SAMPLE)))
 
     def _part(self, edges: slice) -> Forms:
-        return _Part(self, *(each if each is None else each[edges] for each in self._ends))
+        u, v, weights = self._ends
+        return _Part(self, u[edges], v[edges], None if weights is None else weights[edges])
 
 
 class _Part(Forms):

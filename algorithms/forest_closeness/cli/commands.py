@@ -25,6 +25,7 @@ from ..runtime import mpi
 from ..runtime.cores import thread_count
 from .output import check_destination, tell, tell_top, write_table
 from .precompile import compile_everything
+from .saving import check_outputs, save_graph, save_plot
 from .scaffold import create_suite
 
 
@@ -84,7 +85,7 @@ def rank(given: argparse.Namespace) -> None:
     leads = comm is None or comm.rank == 0
     with mpi.abort_on_error(comm):
         if leads:
-            check_destination(given.output, given.graph)
+            check_outputs(given.output, given.plot, given.save_graph, given.graph)
         if comm is not None and given.threads is None:
             threads = mpi.threads_per_rank(comm)
         options |= {"threads": threads, "top": given.top, "progress": leads}
@@ -105,6 +106,10 @@ def rank(given: argparse.Namespace) -> None:
     if result.top:
         tell_top(result.top, result.accuracy.kind == "exact")
     write_table(result.columns(given.bounds), given.output)
+    if given.save_graph:
+        save_graph(graph, result, given.save_graph)
+    if given.plot:
+        save_plot(result, given.plot)
 
 
 def group(given: argparse.Namespace) -> None:

@@ -60,6 +60,8 @@ def _new_parser() -> argparse.ArgumentParser:
     add("--epsilon", type=float, metavar="E", help="guarantee this error of each diagonal entry")
     add("--rtol", type=float, metavar="R", help="guarantee this relative error (default: 0.01)")
     add("--bounds", action="store_true", help="add a proven interval for each closeness")
+    add("--plot", metavar="FILE", help="draw the ranking, as PNG, SVG or PDF")
+    add("--save-graph", metavar="FILE", help="write the graph and its values, as GraphML or GEXF")
     add("--delta", type=float, metavar="D", help="the chance of missing it (default: about 1/n)")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
     add("--tol", type=float, help="the drop tolerance of truncated; it bounds no error")

@@ -1,9 +1,9 @@
-"""The distances of edges: exact, from the selected inverse, and sure bounds from the two ends."""
+"""The exact distances of edges, from the selected inverse."""
 
 import numpy as np
 
 from ..contract import Parameters
-from ..rounding import FEW_ULPS, Intervals, rounding
+from ..rounding import Intervals, rounding
 from ..runtime.jit import Array
 from ..system import System
 from .diagonal import cancels
@@ -14,22 +14,6 @@ from .symbolic import Symbolic
 # An edge with a greater loss is computed again, as a pair. The errors of neighbouring entries are
 # alike, so this leaves it about ten digits.
 MOST_EDGE_LOSS = 1e5
-
-
-class SureBounds:
-    """By Rayleigh's law, in an undirected system. With all other edges cut, an edge and its ends'
-    grounds are left. With all other vertices joined to the ground, so are its ends' other edges."""
-
-    def __init__(self, system: System) -> None:
-        self._system = system
-        self._diagonal = (system.ground + system.pulls) * (1 + rounding(system.graph.n))
-
-    def of(self, u: Array, v: Array, weights: Array | None) -> tuple[Array, Array]:
-        system = self._system
-        own = system.alpha * (np.ones(len(u)) if weights is None else weights)
-        with np.errstate(divide="ignore", over="ignore"):
-            around = 1 / (1 / (self._diagonal[u] - own) + 1 / (self._diagonal[v] - own))
-            return (1 - FEW_ULPS) / (own + around), (1 + FEW_ULPS) / (own + system.ground / 2)
 
 
 def edge_distances(

@@ -108,7 +108,7 @@ def reduce(system: System, for_edges: bool = False) -> Reduction:
     _follow_walks(columns, order, np.empty(shape[1]))
     columns.rows[vertices, 0], columns.multipliers[vertices, 0] = vertices, 1
     if system.uneven:
-        added, taken = own + columns.multipliers.sum(axis=1) ** 2 / whole, 0.0
+        added, taken = own + columns.multipliers.sum(axis=1) ** 2 / whole, np.zeros_like(own)
     else:
         added = own + np.bincount(components, times)[components] / (sizes * whole)
         taken = times * (2 - ground * times) / whole

@@ -13,6 +13,8 @@ from ..registry import get_method
 from ..rounding import MOST_LOSS, Intervals, rounded_up, rounding
 from ..runtime.jit import Array
 from .farness import closeness_of
+from .pictures import figure
+from .pictures.ranking import Ranking, as_html, printable
 from .top import Top
 
 # The vertices that a printed result shows.
@@ -67,6 +69,8 @@ class Result:
     kirchhoff_index: float | None = None
     # Orders the vertices whose values differ by less than a double can show.
     _finer: Array | None = None
+    # For a picture: the degrees and what they are, and the graph if it is small.
+    _drawn: tuple[Array | None, str, Graph | None] = (None, "", None)
 
     def ranking(self) -> Array:
         """Vertex indices, most central first. Equal ones stay in vertex order."""
@@ -107,12 +111,53 @@ class Result:
         """Each vertex's closeness by its label, in vertex order."""
         return dict(zip(self.labels.tolist(), self.closeness.tolist(), strict=True))
 
-    def __repr__(self) -> str:
-        leaders = (self.top.indices if self.top else self.ranking())[:_LEADERS]
-        names = [str(label) for label in self.labels[leaders].tolist()]
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the leaders with their intervals, closeness against degree, and a small graph.
+
+        Parameters
+        ----------
+        ax : Axes or a sequence of them, optional
+            Where to draw the first of those panels, or the first few. By default, a new figure
+            gets them all.
+
+        Returns
+        -------
+        Axes
+            `ax` if given, or else that of the leaders. Its `figure` has the others.
+
+        Raises
+        ------
+        UnavailableError
+            Without Matplotlib.
+        """
+        figure.check_matplotlib()
+        if ax is not None:
+            figure.draw(list(np.ravel(ax)), self._shown())
+            return ax
+        from matplotlib import pyplot
+
+        return figure.fill(pyplot.figure(), self._shown())[0]
+
+    def _shown(self) -> Ranking:
         measure = "Closeness" if self.kirchhoff_index is None else "Electrical closeness"
-        lines = [f"{measure} of {len(self.labels):,} vertices, by {self.method}"]
-        lines.append(f"accuracy: {self.accuracy}")
+        title = f"{measure} of {len(self.labels):,} vertices, by {self.method}"
+        bounds = (
+            None
+            if self.accuracy.kind == "exact" and not self.accuracy.note
+            else self.closeness_bounds
+        )
+        leaders = self.top.indices if self.top else self.ranking()
+        return Ranking(
+            title, str(self.accuracy), self.labels, self.closeness, bounds, leaders, *self._drawn
+        )
+
+    def _repr_html_(self) -> str:
+        return as_html(self._shown())
+
+    def __repr__(self) -> str:
+        leaders = (shown := self._shown()).leaders[:_LEADERS]
+        names = list(map(printable, self.labels[leaders].tolist()))
+        lines = [shown.title, f"accuracy: {self.accuracy}"]
         for name, value in zip(names, self.closeness[leaders], strict=True):
             lines.append(f"  {name:{max(map(len, names))}}  {value:.6g}")
         more = len(self.labels) - len(leaders)
@@ -138,7 +183,14 @@ def result_of(
         upper=upper,
         closeness_bounds=(least, most) if bounded else None,
         directed=graph.directed,
+        _drawn=_to_draw(graph),
     )
+
+
+def _to_draw(graph: Graph) -> tuple[Array, str, Graph | None]:
+    name = "weighted " * graph.weighted + "out-" * graph.directed + "degree"
+    small = graph.n <= figure.MOST_VERTICES and graph.m <= figure.MOST_EDGES
+    return graph.strengths() if graph.weighted else graph.degrees(), name, graph if small else None
 
 
 def _stated(asked: Parameters, estimate: Estimate, farness: Intervals) -> Accuracy:

@@ -91,7 +91,7 @@ def _table_edges(frame: Frame, header: list[str], request: Request) -> Edges:
     if None in tails or None in heads:
         raise InputError("an edge of the table lacks an end")
     request.check_weights(columns.weight < len(header))
-    used = columns[: 2 + request.weighted]
+    used = columns[:3][: 2 + request.weighted]
     request.columns_read = "columns " + ", ".join(describe(column, header) for column in used)
     request.notes.append(f"took the {request.columns_read}")
     weights = frame.column(columns.weight) if request.weighted else None

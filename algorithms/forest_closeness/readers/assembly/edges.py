@@ -5,7 +5,7 @@ import unicodedata
 from array import array
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -160,7 +160,7 @@ def from_objects(
         names = list(dict.fromkeys(end for pair in zip(tails, heads, strict=True) for end in pair))
     except TypeError as error:
         raise InputError(f"a vertex must be hashable ({error})") from None
-    numbers = [int(name) for name in names if isinstance(name, Real) and name % 1 == 0]
+    numbers = [int(cast(Any, name)) for name in names if isinstance(name, Real) and name % 1 == 0]
     twins = {str(x): x for x in numbers} if len(numbers) < len(names) else {}
     if twins := {name: twins[name] for name in names if name in twins}:
         both = "{1} and {0!r}".format(*next(iter(twins.items())))

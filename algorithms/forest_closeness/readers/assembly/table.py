@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -58,7 +59,8 @@ def _mapped(cells: Cells, holds: Callable[[str], bool]) -> Array:
 
 def _where(edges: Edges, kept: Array) -> Edges:
     parts = {name: getattr(edges, name) for name in ("tails", "heads", "weights", "undirected")}
-    return replace(edges, **{name: np.asarray(x)[kept] for name, x in parts.items() if np.ndim(x)})
+    cut: dict[str, Any] = {name: np.asarray(x)[kept] for name, x in parts.items() if np.ndim(x)}
+    return replace(edges, **cut)
 
 
 def _doubt_folding(edges: Edges, request: Request) -> None:
