@@ -19,7 +19,8 @@ from formats import edges_of
 from instances.generators import power_law
 
 ODD = ["$a$", '<b>&"', "c\x01d", r"$\frac", "two\nlines"]
-TABLE = 'from,to,weight\n$a$,"<b>&""",2\n"<b>&""",c\x01d,0.5\nc\x01d,$\\frac,3\n$\\frac,"two\nlines",1\n'
+TABLE = 'from,to,weight\n$a$,"<b>&""",2\n"<b>&""",c\x01d,0.5\n'
+TABLE += 'c\x01d,$\\frac,3\n$\\frac,"two\nlines",1\n'
 SHOWN = ["$a$", '<b>&"', r"c\x01d", r"$\frac", r"two\nlines"]
 
 

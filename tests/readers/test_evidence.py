@@ -81,6 +81,7 @@ def test_a_note_says_so(read, content, note):
         ("from,to / 1,2 / 3,NA / 4,NA", "g.csv", "'NA' is a missing value, and so no edge: 2 of 3", 4, 1),
         ("1\t2 / \\N\t3", "g.tsv", "is a missing value", 3, 1),
         ("from,to / ZA,NA / BW,NA", "g.csv", "'NA' was read as a vertex", 3, 2),
+        ("p,q,n / 1,2,4 / 1,3,5 / 1,4,2 / 1,5,3", "g.csv", "see --columns 2,3", 5, 4),
         ("1 1 5 / 2 2 6 / 3 3 9 / 1 2 8", "g.txt", "mostly loops or repeats", 3, 1),
         ("1 2 9 8 7 6 / 2 3 11 12 13 14", "g.txt", "the first 2 of 6 columns", 3, 2),
         ("1 2 / #3 #4 / #4 #5 / #5 #6 / 2 3", "g.txt", "3 of the first lines start with #", 3, 2),

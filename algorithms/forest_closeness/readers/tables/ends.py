@@ -130,13 +130,14 @@ def _by_values(
     clear = leads(best, _LEAD + _NOISE / rows)
     named = [column for column in columns if column.at in best.ends and column.words]
     beaten = best.strict > first.strict and (rows >= FEW_ROWS or not first.shared or clear)
+    star = _is_star(a, b) and not named
     if not header and not (a.words or b.words or named) and not (a.constant and b.constant):
         # Two ends and then a weight is too common a table of numbers to overrule.
-        if not (clear and rows >= MANY_ROWS):
+        if star or not (clear and rows >= MANY_ROWS):
             return first.ends
-    elif clear and _is_unsound(a, b, first, best, named):
+    elif clear and not star and _is_unsound(a, b, first, best, named):
         return best.ends
-    elif beaten:
+    elif beaten and not star:
         close = [pair for pair in rivals[:4] if pair.strict >= _CHANCE * best.strict]
         raise Undecided(
             "the values do not show which two columns hold the ends",
@@ -149,6 +150,14 @@ def _by_values(
         f"be others; see {by_columns(best.ends, _names(best, header))}"
     )
     return first.ends
+
+
+def _is_star(hub: _Column, leaves: _Column) -> bool:
+    """Whether it is one id with each of the others of a range, once."""
+    if not (hub.constant and hub.span and leaves.span):
+        return False
+    ids, bounds = hub.counts.keys() | leaves.counts.keys(), hub.span + leaves.span
+    return len(ids) == len(leaves.cells) + 1 == max(bounds) - min(bounds) + 1
 
 
 def _is_unsound(a: _Column, b: _Column, first: _Pair, best: _Pair, named: list[_Column]) -> bool:
