@@ -95,7 +95,7 @@ def test_a_change_reaches_exactly_the_methods_that_use_it(suite):
         ("experiments/tasks/measure.py", "perf_counter() - start", names),
         ("instances/generators.py", "1 << 22", []),
         ("instances/classes.py", "maxsplit=1", []),
-        (f"{library}/readers/objects.py", "_SAMPLE_ROWS = 2", []),
+        (f"{library}/readers/frames.py", "_ALL = 2", []),
     ]:
         suite.edit(file, old, old[:-1] + "0")
         after = fingerprints()
