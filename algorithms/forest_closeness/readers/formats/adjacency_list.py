@@ -1,5 +1,8 @@
 """Adjacency lists: a vertex and then its neighbours on each line, or networkx's multiline form."""
 
+from dataclasses import replace
+from itertools import islice, takewhile
+
 from ...errors import InputError
 from ..assembly.edges import Collector, Edges, split_sides
 from ..request import Request, Undecided, Way, ambiguous
@@ -7,7 +10,7 @@ from ..tables import headers
 from ..tables.fields import has_attributes
 from ..tables.numerals import MISSING, NUMBER, all_numbers, quote, whole_number
 from ..tables.rows import Layout, split_lines
-from ..tables.sample import Sample
+from ..tables.sample import Rows, Sample
 from .format import Format, Probe
 
 
@@ -16,8 +19,8 @@ def has_shape(probe: Probe) -> bool:
     sample = probe.sample
     if _is_from_networkx(sample) or _is_multiline(sample):
         return True
-    if _has_header(sample, probe.request):
-        return _is_roster(sample)
+    if (at := _header_row(sample, probe.request)) is not None:
+        return _is_roster(replace(sample, rows=sample.rows[at:]))
     rows = [_without_colon(row) for row in sample.rows]
     starts, widths = {row[0] for row in rows}, set(map(len, rows))
     if len(rows) < 2 or len(starts) < len(rows) or widths == {2}:
@@ -48,15 +51,21 @@ def is_plausible(sample: Sample) -> bool:
     return len(starts) > 0.9 * len(sample.rows) and not headers.known_ends(sample.rows[0])
 
 
-def _has_header(sample: Sample, request: Request) -> bool:
+def _header_row(sample: Sample, request: Request) -> int | None:
+    """Above a header, a word alone is a title."""
+    titles = len(list(takewhile(lambda row: len(row) == 1 and not all_numbers(row), sample.rows)))
+    return titles if _is_header(sample.rows[titles:], request) else None
+
+
+def _is_header(rows: Rows, request: Request) -> bool:
     """Words that no later row holds, one for each column, above numbers or numbered themselves."""
-    if request.header is not None or len(sample.rows) < 2:
-        return bool(request.header)
-    top, *rest = sample.rows
+    if request.header is not None or len(rows) < 2:
+        return bool(request.header and rows)
+    top, *rest = rows
     seen = {field for row in rest for field in row} - MISSING
     if len(top) < max(map(len, rest)) or seen & set(top) or any(map(NUMBER.fullmatch, top)):
         return False
-    return all_numbers(list(seen)) or headers.find_header(sample.rows, None) == 0 or _are_slots(top)
+    return all_numbers(list(seen)) or headers.find_header(rows, None) == 0 or _are_slots(top)
 
 
 def _are_slots(header: list[str]) -> bool:
@@ -123,8 +132,8 @@ def read(probe: Probe, request: Request) -> Edges:
         raise InputError("an adjacency list has no weights; leave out --weighted")
     colons, starts = all(row[0].endswith(":") for row in sample.rows), set()
     skipped = {""}
-    if not colons and _has_header(sample, request):
-        request.notes.append(f"line {next(lines, (1, []))[0]} was read as a header")
+    if not colons and (at := _header_row(sample, request)) is not None:
+        request.notes.append(f"line {list(islice(lines, at + 1))[-1][0]} was read as a header")
         skipped |= MISSING - {row[0] for row in sample.rows}
     for _, fields in lines:
         if not (

@@ -81,6 +81,9 @@ def _table(probe: Probe, request: Request) -> _Table:
     for at in range(first if header_at is None else header_at):
         title = quote(sample.rows[at][0])
         request.notes.append(f"line {sample.numbers[at] + 1} was skipped as a title: {title}")
+    if header_at is not None and headers.is_second_header(sample.rows[first:]):
+        request.notes.append(f"line {sample.numbers[first] + 1} was read as a second header row")
+        header_at, first = first if headers.named_ends(sample.rows[first]) else header_at, first + 1
     rows = sample.rows[first:]
     width = max(2, Counter(map(len, rows)).most_common(1)[0][0]) if rows else 2
     if rows and has_attributes(line := sample.lines[sample.numbers[first]]):

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from .fields import split
-from .numerals import NUMBER, quote
+from .numerals import MISSING, NUMBER, quote
 from .sample import MAX_LEADING_ROWS, Rows, Sample, counts_from, has_ids, is_numeric, values
 
 _NOUN = r"(node|vertex|id|name|user|label)*"
@@ -85,6 +85,16 @@ def find_header(rows: Rows, forced: bool | None) -> int | None:
         return None
     # A lone number above the edges is their count.
     return next((at for at, row in enumerate(rows) if len(row) > 1 or _has_number(row)), None)
+
+
+def is_second_header(rows: Rows) -> bool:
+    """Whether the row below a header has more names or units, and nothing that an edge has."""
+    if len(rows) < 3 or MISSING.intersection(filter(None, rows[0])):
+        return False
+    top, below = rows[0], rows[1:]
+    new = set(filter(None, top)).isdisjoint(value for row in below for value in row)
+    over_numbers = any(field and is_numeric(below, at) for at, field in enumerate(top))
+    return new and over_numbers and not _has_number(top) and len(top) > 2
 
 
 def commented_header(sample: Sample, width: int) -> list[str] | None:
