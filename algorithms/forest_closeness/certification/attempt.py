@@ -91,13 +91,14 @@ class Attempt:
         return int(np.clip((room + _FIRST_BLOCKS) // 2, _FIRST_BLOCKS, BLOCK_COUNTS[-1]))
 
     def finish(self) -> Intervals:
-        """The values themselves."""
+        """The values themselves, which can be had once."""
         found, first = np.empty((3, self._forms.count)), 0
         for part in self._forms.parts():
             own = self._sample if part is self._sample.forms else Narrowing(part, self._parameters)
             self._prove(own)
             found[:, first : first + part.count] = part.values(own.found)
             first, self.solved = first + part.count, self.solved + int(own.solved.sum())
+        del self._probes, self._refiner  # They hold most of the memory.
         return Intervals(*found)
 
     def _prove(self, own: Narrowing) -> None:

@@ -214,9 +214,8 @@ def _proven(request: Edges, planner: Planner) -> tuple[Intervals, Accuracy, dict
     if not planner.confirms(*proof.pilot()):
         return None
     found, rtol = proof.intervals(), request.parameters.rtol
-    (samples, details), delta = proof.facts(), proof.delta
-    del proof  # Its probes are most of the memory.
     if not found.relative_error() <= (rtol or 0):
         raise StalledError("rounding allows no proof of the tolerance that was asked for")
-    accuracy = Accuracy("guaranteed", delta=delta, rtol=rtol)
+    samples, details = proof.facts()
+    accuracy = Accuracy("guaranteed", delta=proof.delta, rtol=rtol)
     return found, accuracy, details | {"probes": samples}
