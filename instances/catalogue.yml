@@ -265,6 +265,12 @@ p2p-Gnutella31:
   snap: p2p-Gnutella31
   files: [p2p-Gnutella31.txt.xz]
   credit: Ripeanu, Foster and Iamnitchi (2002), through SNAP
+soc-Slashdot0902:
+  kind: complex
+  directed: true
+  snap: soc-Slashdot0902
+  files: [soc-Slashdot0902.txt.gz]
+  credit: Leskovec, Lang, Dasgupta and Mahoney (2009), through SNAP
 power-grid:
   kind: complex
   netzschleuder: power

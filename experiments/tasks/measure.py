@@ -78,7 +78,7 @@ def measure_method(
     brief = replace(parameters, epsilon=parameters.epsilon and 0.5)
     # On a small graph, these would warm up only the path that they take there.
     for delegate in ("exact", "ust-vr") if method.name == "auto" else ():
-        get_method(delegate)(small, brief)
+        get_method(delegate)(small, replace(brief, comm=None))
     if method.name in ("auto", "certified"):
         # Single precision, and double.
         for epsilon in (0.5, 1e-6):
@@ -86,7 +86,7 @@ def measure_method(
     if method.name in ("auto", "exact", "truncated", "certified"):
         # Only a large graph has its components searched, and only a stiff one a vertex pinned.
         Graph.from_edges([], [], n=SMALL + 1).components()
-        get_method("exact")(small, replace(brief, alpha=1e12))
+        get_method("exact")(small, replace(brief, alpha=1e12, comm=None))
     options = options or {}
     method(small, brief, **options)
     prepare(method, graph)

@@ -2,6 +2,9 @@
 
 import importlib.util
 import math
+import re
+import subprocess
+import sys
 import time
 from dataclasses import astuple
 from functools import partial
@@ -27,9 +30,12 @@ from benchmarks import (
 )
 from benchmarks.findings import Findings
 from benchmarks.timing import Stopped
+from conftest import ROOT
+from experiments.tasks.dispatch import mpiexec
 from experiments.tasks.measure import Measurement, timed
 from forest_closeness import Graph
 from forest_closeness.sampling.forest_count import forest_count
+from instances.catalogue import lookup
 
 GRAPHS = {"a": Graph.from_edges([0, 1, 1], [1, 2, 3]), "b": Graph.from_edges([0, 1], [1, 2], n=4)}
 TRUTH = np.array([0.1, 0.2, 0.4, 0.8])
@@ -241,3 +247,20 @@ def test_the_identities_of_edges():
     assert edges.identities(graph, np.array([0.5]), np.array([0.4]), 2.2) == pytest.approx([0, 0])
     off = edges.identities(graph, np.array([0.6]), np.array([0.2]), 2.2)
     assert off == pytest.approx([0.2, 0.5])
+
+
+def test_the_catalogue_has_every_graph_that_a_benchmark_names():
+    source = "".join(path.read_text() for path in (ROOT / "benchmarks").glob("*.py"))
+    names = re.findall(r'"([^"]+)"', " ".join(re.findall(r"available\(\[(.*?)\]", source)))
+    assert len([lookup(name) for name in names]) > 10
+
+
+def test_the_warm_up_of_a_proof_runs_under_mpi():
+    program = (
+        "from benchmarks.timing import measure; from forest_closeness.runtime import mpi\n"
+        "from instances.generators import power_law\n"
+        "for name in ('certified', 'auto'):\n"
+        "    print(measure(name, power_law(3000, 9000, 1), comm=mpi.world())[1])"
+    )
+    command = [mpiexec(), "-n", "2", sys.executable, "-c", program]
+    assert subprocess.check_output(command, cwd=ROOT, timeout=600).count(b"\n") == 4
