@@ -74,7 +74,7 @@ instances reproduce run compare figures status forget pack merge: setup
 		$(foreach name,$(TAKES_$@),'--$(name)=$($(name))')
 
 test: setup
-	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 
 lint: setup
 	$(BIN)/ruff check .

@@ -207,3 +207,10 @@ def smoke(tmp_path_factory):
 @pytest.fixture
 def suite(tmp_path):
     return Suite(tmp_path / "suite")
+
+
+def pytest_collection_modifyitems(items):
+    """The files that launch a suite are the slowest. They come first, so that the quick ones fill
+    the gaps and no worker is left to finish alone."""
+    slow = {item.path for item in items if {"suite", "smoke"} & set(item.fixturenames)}
+    items.sort(key=lambda item: item.path not in slow)
