@@ -25,7 +25,7 @@ from . import packed, results, schema
 from .job import OUTPUT, ROOT, Job
 from .outcomes import Outcome
 from .record import FORMAT_VERSION as RECORD_VERSION
-from .record import Record
+from .record import Record, read_attempt
 
 # Diagonals pack to about a third, so only a bomb or a very regular graph passes both limits.
 _ALWAYS_ALLOWED_BYTES, _MOST_EXPANSION = 250_000_000, 50
@@ -253,6 +253,10 @@ def _is_well_named(job: Job) -> bool:
 def _is_stored(run: PackedRun) -> bool:
     """Here, it may be one of the store's own."""
     if not run.values:
+        # Packing adds how an attempt ended, so its own record is known by its machine and date.
+        own = read_attempt(run.job)
+        if own and {"host": None} | own["provenance"] == run.record["provenance"]:
+            return True
         return (results.MERGED / packed.name_in_store(run.job, run.record)).exists()
     wanted = packed.as_bytes(run.record)
     return any(

@@ -128,6 +128,18 @@ def test_a_stores_own_runs_are_not_added_again(good, store):
     assert merging.merge(good).added == 4
 
 
+def test_a_stores_own_run_without_a_result_is_not_added_again(good, store):
+    files = files_of(good)
+    path = Job.of("jlt-cpp", "douban", eps=0.1).output("json")
+    path.parent.mkdir(parents=True)
+    record = json.loads(files[named(files, "jlt-cpp", ".json")])
+    path.write_text(json.dumps(record | {"status": "started"}))
+    assert merging.merge(good).added == 4
+    record["provenance"]["date"] = "2030-01-01T00:00:00+00:00"
+    path.write_text(json.dumps(record))
+    assert merging.merge(good).added == 1
+
+
 @pytest.mark.parametrize("name", ["../evil", "/tmp/evil", "runs/a/../../../evil.json"])
 def test_a_path_outside_the_store_is_refused(good, store, name):
     assert "outside the store" in refusal(repack(good, files_of(good) | {name: b"{}"}), store)

@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import json
 import os
 import shutil
 import subprocess
@@ -154,19 +155,21 @@ def test_a_store_of_the_first_release_is_drawn_and_its_jlt_is_named_rightly(suit
     assert "jlt-julia-signs~eps:0.1/douban" in suite.make("status", "PROFILE=smoke")
 
 
-@pytest.mark.parametrize(("release", "runs"), [("v1", 23), ("a73bf48", 25)])
+@pytest.mark.parametrize(("release", "runs"), [("v1", 23), ("a73bf48", 24)])
 def test_a_released_store_draws_every_table_and_figure(suite, shared, release, runs):
     with tarfile.open(shared / "released" / f"smoke-store-{release}.tar.xz") as archive:
         archive.extractall(suite.folder, filter="data")
+    records = [json.loads(path.read_text()) for path in suite.folder.glob("output/*/smoke-*.json")]
+    seconds = sorted(record["seconds"] for record in records if record["status"] == "ok")
+    assert len(seconds) == runs
     if stored := dataset.load(suite.folder / "plots/smoke"):
-        assert (
-            len(drawing.all_tables(stored)[-1].rows) == runs and len(drawing.figures(stored)) == 7
-        )
+        assert len(drawing.all_tables(stored)[-1].rows) == len(records)
+        assert len(drawing.figures(stored)) == 7
     suite.make("figures")
     drawn = {path.name.partition("-")[0] for path in (suite.folder / "plots/smoke").iterdir()}
     assert {"table1.md", "table2", "table3", "table4", "pareto.png"} <= drawn
     assert {f"figure{number}" for number in range(1, 7)} <= drawn
-    assert suite.table("runs", "smoke")["seconds"].notna().sum() == runs
+    assert sorted(suite.table("runs", "smoke")["seconds"].dropna()) == pytest.approx(seconds)
     suite.make("pack", "FILE=runs.tar.xz")
     assert "merged 0 runs" in suite.make("merge", "FILE=runs.tar.xz")
 
