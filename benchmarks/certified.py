@@ -1,50 +1,16 @@
-"""The default method and its proofs: their time beside the alternatives."""
+"""The time of a proof, beside the alternatives."""
 
 from analysis import times
 from forest_closeness.elimination import symbolic
-from forest_closeness.runtime.cores import thread_count
 
 from .findings import FEW, Findings
-from .graphs import EVERY, SIX, available, load, truth
+from .graphs import EVERY, SIX, available, load
 from .speed import on_two_cores
 from .timing import measure, method
 
 _SEVEN = (*SIX, "com-dblp")
-_NETWORKIT_EPSILON = 0.3
 # exact is not run where it is predicted to take this many times as long as certified.
 _HOPELESS = 20
-
-
-def default() -> Findings:
-    threads = thread_count()
-    findings = Findings(
-        "The default beside NetworKit",
-        f"Both get every core ({threads}), and are timed from the loaded graph, with all "
-        f"preprocessing. auto has no options. NetworKit runs at epsilon {_NETWORKIT_EPSILON}, "
-        "which bounds its absolute error; a third of that takes nine times as many trees. Errors "
-        "are those of the diagonal, over all vertices, as medians over the seeds.",
-    )
-    tasks = {
-        name: {
-            "auto": method("auto", load(name), threads=threads),
-            "NetworKit": method(
-                "networkit", load(name), epsilon=_NETWORKIT_EPSILON, threads=threads
-            ),
-        }
-        for name in available(EVERY, findings)
-    }
-    for name, runs in findings.run_on_each(tasks).items():
-        ours = runs["auto"]
-        row = {"graph": name, "edges": load(name).m, "used": ours.facts["method"]}
-        accuracy = ours.facts["accuracy"]
-        row["proven"] = f"{accuracy['rtol']:.0%}" if accuracy["rtol"] else accuracy["kind"]
-        for title, own in runs.items():
-            quality = own.errors(truth(name))
-            row |= {f"{title} s": own.time, f"{title} KT": quality["kendall_tau"]}
-            row[f"{title} max relative error"] = quality["max_relative_error"]
-        findings.rows.append(row | {"speedup": ours.speedup_over(runs["NetworKit"])})
-    findings.state_mean("Speedup", "speedup")
-    return findings
 
 
 def beside_sampling() -> Findings:

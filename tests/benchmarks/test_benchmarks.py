@@ -18,6 +18,7 @@ from analysis.times import Median
 from benchmarks import (
     certified,
     costs,
+    default,
     edges,
     electrical,
     exact,
@@ -33,7 +34,7 @@ from benchmarks.timing import Stopped
 from conftest import ROOT
 from experiments.tasks.dispatch import mpiexec
 from experiments.tasks.measure import Measurement, timed
-from forest_closeness import Graph
+from forest_closeness import Accuracy, Graph, closeness
 from forest_closeness.sampling.forest_count import forest_count
 from instances.catalogue import lookup
 
@@ -80,17 +81,44 @@ def values(found, column):
 def test_the_default_and_networkit_get_the_same_threads_and_their_own_errors(pretend, monkeypatch):
     def seconds(method, graph, threads, epsilon=None):
         assert threads == 7 and (epsilon is None) == (method == "auto")
-        return 2.0 if method == "auto" else {3: 4.0, 2: 16.0}[graph.m]
+        return {3: 4.0, 2: 16.0}.get(graph.m)
 
-    pretend(certified, seconds)
-    monkeypatch.setattr(certified, "thread_count", lambda: 7)
-    found = certified.default()
+    def ours(work, threads):
+        assert threads == 7 and list(work.keywords) == ["seed"]
+        accuracy = Accuracy("guaranteed", rtol=0.025 if work.keywords["seed"] == 6 else 0.01)
+        return SimpleNamespace(diagonal=TRUTH, method="certified", accuracy=accuracy), 2.0, 0
+
+    pretend(default, seconds)
+    monkeypatch.setattr(default, "_cases", lambda _: {(k, "plain"): g for k, g in GRAPHS.items()})
+    monkeypatch.setattr(default, "thread_count", lambda: 7)
+    monkeypatch.setattr(default, "timed", ours)
+    found = default.default()
     assert values(found, "speedup") == [2, 8]
     assert found.notes == ["Speedup, geometric mean: 4.00 (4.00\N{EN DASH}4.00, n=6)."]
     row = found.rows[0]
-    assert (row["proven"], row["auto KT"], row["auto max relative error"]) == ("1%", 1, 0)
+    assert (row["proven"], row["auto KT"], row["auto max relative error"]) == ("1% or 2.5%", 1, 0)
     assert row["NetworKit KT"] == pytest.approx(4 / 6)
     assert row["NetworKit max relative error"] == pytest.approx(1.5)
+
+
+def test_the_default_with_weights_or_directions_is_scored_by_its_own_truth(monkeypatch):
+    ends = [0, 1, 2, 3, 3], [1, 2, 0, 0, 1]
+    weighted = Graph.from_edges(*ends, [1, 2, 3, 5, 8])
+    directed = Graph.from_edges(*ends, [1, 2, 3, 5, 8], directed=True)
+
+    def ours(graph, seed):
+        result = closeness(graph, "exact")
+        wrong = {"diagonal": 1.25 * result.diagonal, "farness": -result.farness}
+        return SimpleNamespace(method="exact", accuracy=result.accuracy, **wrong), 1.0, 0
+
+    cases = {("a", "weighted"): weighted, ("a", "directed"): directed}
+    monkeypatch.setattr(default, "_cases", lambda _: cases)
+    monkeypatch.setattr(default, "_closeness", ours)
+    found = default.default()
+    assert found.column("auto max relative error") == pytest.approx([0.25, 0.25])
+    assert found.column("auto KT") == pytest.approx([1, -1])
+    assert [gap.status for gap in found.column("NetworKit s")] == ["not run"] * 2
+    assert not found.column("speedup")
 
 
 def test_certified_is_set_beside_each_alternative(pretend):
