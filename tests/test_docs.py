@@ -13,7 +13,7 @@ import pages
 from conftest import ROOT
 
 # These download, install, take minutes or hours, or need a cluster.
-NOT_RUN = r"make (reproduce|test|bench)\b|\S*pip install |apt-get install "
+NOT_RUN = r"make (reproduce|merge|test|bench)\b|\S*pip install |apt-get install "
 # Whether these appear depends on the compilation cache and on the machine's load.
 WHILE_WAITING = re.compile(r"^.*(compiling for this machine.*|: \d+% after \d+ s.*)\n", re.M)
 ON_MEASUREMENTS = ("docs/benchmarks.md", "docs/paper.md")

@@ -12,6 +12,8 @@ from conftest import ROOT
 FIGURE = re.compile(r"(?<![\w.,])(?:\d+(?:[.,]\d+)+|\d+(?=x\b| s\b| GB| minutes))")
 NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 MEASURED = re.compile(r"\dx\b|\d\.\d+ (s|GB)\b|tau of \d")
+TIME = re.compile(r"\d(x| s)\b")
+WITH_INTERVAL = re.compile(r"([\d.,]+)(?:x| s)? (\([\d.,]+–[\d.,]+)\b")
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +33,8 @@ def unsupported(passage, tables):
     """A row of a table must be part of one row there."""
     lines, found = passage.splitlines(), set(NUMBER.findall(tables))
     faults = [figure for figure in FIGURE.findall(passage) if figure not in found]
+    intervals = WITH_INTERVAL.findall(passage)
+    faults += [" ".join(each) for each in intervals if each not in WITH_INTERVAL.findall(tables)]
     rows = [line.split("|") for line in tables.splitlines()]
     for line in filter(FIGURE.search, lines):
         cells = line.split("|")
@@ -52,6 +56,12 @@ def test_each_figure_is_in_a_table_that_its_passage_links_to(page, plots):
             )
 
 
+@pytest.mark.parametrize("page", pages.PAGES)
+def test_a_time_has_an_interval_or_is_said_to_be_one_run(page):
+    for passage in filter(MEASURED.search, filter(TIME.search, passages(page))):
+        assert WITH_INTERVAL.search(passage) or "one run" in passage
+
+
 def test_a_figure_from_nowhere_or_from_another_row_is_noticed():
     table = "| a | 1.25 | 396 |\n| b | 0.5 | 12 |\n"
     assert not unsupported("It is 396x as fast, in 1.25 s.\n| b | 0.5 |", table)
@@ -59,10 +69,20 @@ def test_a_figure_from_nowhere_or_from_another_row_is_noticed():
     assert unsupported("| a | 0.5 |", table) == ["| a | 0.5 |"]
 
 
-def test_all_tables_come_from_one_commit_and_one_processor(plots):
+def test_an_interval_from_another_figure_is_noticed():
+    table = "| 1.5 (1.2–1.9, n=6) | 3.0 (2.5–3.5, n=6) |"
+    assert not unsupported("It takes 1.5 s (1.2–1.9), and is 3.0x (2.5–3.5) as fast.", table)
+    assert unsupported("It takes 1.5 s (1.2–3.5).", table) == ["1.5 (1.2–3.5"]
+
+
+def test_whatever_has_another_origin_than_the_headline_is_listed_as_older(plots):
     rows = [row for row in dataset.load(plots / "paper").rows if row["status"] == "ok"]
-    origins = {(row["machine"].rsplit(", ", 2)[0], row["commit"]) for row in rows}
+    (paper,) = {(row["machine"].rsplit(", ", 2)[0], row["commit"]) for row in rows}
+    assert not any(row["older"] for row in rows)
+    origins = {"plots/paper/": paper}
     for table in (plots / "benchmarks").glob("*.md"):
         origin = re.search(r"` on (.*), \d+ cores?, [\d-]+, commit (\w+)\.", table.read_text())
-        origins.add(origin.groups())
-    assert len(origins) == 1 and not any(row["older"] for row in rows)
+        origins[table.stem] = origin.groups()
+    listing = "".join(p for p in passages("docs/benchmarks.md") if p.startswith("**Older tables**"))
+    older = {name for name, origin in origins.items() if origin != origins["default"]}
+    assert older == set(re.findall(r"`(.*?)`", listing))
