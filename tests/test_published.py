@@ -13,7 +13,7 @@ FIGURE = re.compile(r"(?<![\w.,])(?:\d+(?:[.,]\d+)+|\d+(?=x\b| s\b| GB| minutes)
 NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 MEASURED = re.compile(r"\dx\b|\d\.\d+ (s|GB)\b|tau of \d")
 TIME = re.compile(r"\d(x| s)\b")
-WITH_INTERVAL = re.compile(r"([\d.,]+)(?:x| s)? (\([\d.,]+–[\d.,]+)\b")
+WITH_INTERVAL = re.compile(r"([\d.,]+)(?:x| s)? (\([\d.,]+\N{EN DASH}[\d.,]+)\b")
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +33,8 @@ def unsupported(passage, tables):
     """A row of a table must be part of one row there."""
     lines, found = passage.splitlines(), set(NUMBER.findall(tables))
     faults = [figure for figure in FIGURE.findall(passage) if figure not in found]
-    intervals = WITH_INTERVAL.findall(passage)
-    faults += [" ".join(each) for each in intervals if each not in WITH_INTERVAL.findall(tables)]
+    intervals = set(WITH_INTERVAL.findall(tables))
+    faults += [" ".join(each) for each in WITH_INTERVAL.findall(passage) if each not in intervals]
     rows = [line.split("|") for line in tables.splitlines()]
     for line in filter(FIGURE.search, lines):
         cells = line.split("|")
@@ -70,9 +70,10 @@ def test_a_figure_from_nowhere_or_from_another_row_is_noticed():
 
 
 def test_an_interval_from_another_figure_is_noticed():
-    table = "| 1.5 (1.2–1.9, n=6) | 3.0 (2.5–3.5, n=6) |"
-    assert not unsupported("It takes 1.5 s (1.2–1.9), and is 3.0x (2.5–3.5) as fast.", table)
-    assert unsupported("It takes 1.5 s (1.2–3.5).", table) == ["1.5 (1.2–3.5"]
+    table = "| 1.5 (1.2\N{EN DASH}1.9, n=6) | 3.0 (2.5\N{EN DASH}3.5, n=6) |"
+    right = "It takes 1.5 s (1.2\N{EN DASH}1.9), and is 3.0x (2.5\N{EN DASH}3.5) as fast."
+    assert not unsupported(right, table)
+    assert unsupported("It takes 1.5 s (1.2\N{EN DASH}3.5).", table) == ["1.5 (1.2\N{EN DASH}3.5"]
 
 
 def test_whatever_has_another_origin_than_the_headline_is_listed_as_older(plots):
