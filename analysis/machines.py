@@ -80,6 +80,8 @@ def steadiness(runs: pd.DataFrame) -> tuple[bool, str]:
 def latency_swings(probes: list[float]) -> tuple[bool, str]:
     if not probes:
         return False, "Its steadiness was not recorded."
+    if len(probes) == 1:
+        return False, f"A random read from memory took {probes[0]:.0f} ns, in one run."
     low, middle, high = np.percentile(probes, [10, 50, 90])
     return bool(high >= max(_UNSTEADY * low, low + _NOISE_NS)), (
         f"A random read from memory took {middle:.0f} ns in the median, and {low:.0f} to "

@@ -105,6 +105,10 @@ def test_the_first_truth_scores_every_machines_runs():
     assert made_up.from_runs(*runs).rows[-1]["max_error"] == 0
 
 
+def test_one_probe_of_the_memory_has_no_spread():
+    assert machines.latency_swings([67])[1] == "A random read from memory took 67 ns, in one run."
+
+
 @pytest.mark.parametrize(
     ("latencies", "cpu", "unsteady", "words"),
     [
