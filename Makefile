@@ -64,9 +64,10 @@ else
 	@mv $@.partial $@
 endif
 
-julia: setup
-	@command -v julia || test -x build/julia/usr/bin/julia || \
-		sh competitors/jlt_julia/install.sh build/julia
+julia: setup build/julia/usr/bin/julia
+
+build/julia/usr/bin/julia:
+	@command -v julia || sh competitors/jlt_julia/install.sh build/julia
 
 # `exec` makes the suite a direct child of make, so that it ends when make is killed.
 instances reproduce run compare figures status forget pack merge: setup
