@@ -76,11 +76,11 @@ def test_an_interval_from_another_figure_is_noticed():
     assert unsupported("It takes 1.5 s (1.2\N{EN DASH}3.5).", table) == ["1.5 (1.2\N{EN DASH}3.5"]
 
 
-def test_the_benchmarks_have_one_origin_and_the_docs_say_if_the_paper_has_another(plots):
+def test_all_measurements_are_from_one_commit_and_processor(plots):
     origin = re.compile(r"` on (.*), \d+ cores?, [\d-]+, commit (\w+)\.")
     tables = (plots / "benchmarks").glob("*.md")
     (benchmarks,) = {origin.search(table.read_text()).groups() for table in tables}
     rows = [row for row in dataset.load(plots / "paper").rows if row["status"] == "ok"]
     (paper,) = {(row["machine"].rsplit(", ", 2)[0], row["commit"]) for row in rows}
     assert not any(row["older"] for row in rows)
-    assert ("`plots/paper/` is older" in pages.prose("docs/benchmarks.md")) == (paper != benchmarks)
+    assert paper == benchmarks

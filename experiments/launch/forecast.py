@@ -14,8 +14,8 @@ from ..store.job import Job
 from ..store.machine import this_machine
 from ..store.record import Record
 
-# Seconds for each unit of `_work`, as geometric means over the runs of plots/paper where it has
-# some. They count only until the method has a stored run.
+# Seconds for each unit of `_work`, as geometric means over a run of the `paper` profile, where
+# it has the method. They count only until the method has a stored run.
 _RATES = {"ust": 3.6e-9, "ust-vr": 2.1e-10, "networkit": 1.1e-7, "jlt-julia": 1.7e-7}
 _RATES |= {"jlt-cpp": 2.3e-7, "jlt-julia-signs": 7.9e-8, "jlt-cpp-signs": 1.1e-7, "cg": 5e-4}
 _RATES |= {"truth": 5.4e-6, "exact": 6.4e-6, "truncated": 2.2e-7, "certified": 1.8e-6}
