@@ -81,6 +81,6 @@ def test_all_measurements_are_from_one_commit_and_processor(plots):
     tables = (plots / "benchmarks").glob("*.md")
     (benchmarks,) = {origin.search(table.read_text()).groups() for table in tables}
     rows = [row for row in dataset.load(plots / "paper").rows if row["status"] == "ok"]
-    (paper,) = {(row["machine"].rsplit(", ", 2)[0], row["commit"]) for row in rows}
+    (paper,) = {(re.split(r", \d+ core", row["machine"])[0], row["commit"]) for row in rows}
     assert not any(row["older"] for row in rows)
     assert paper == benchmarks
