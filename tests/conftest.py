@@ -165,7 +165,9 @@ class Suite:
         self.write(f"algorithms/variants/{name}.py", imports + function)
 
     def tiny(self, *matrix, eps=(0.3,), variants=()):
-        """Add a graph and a profile, both called tiny."""
+        """Add a graph and a profile, both called tiny. Figures are slow to draw, and are left to
+        the tests on `smoke`."""
+        self.edit("analysis/drawing.py", "drawn = figures(data)", "drawn = []")
         self.write("tiny.txt", "".join(f"{v} {v * v % 97}\n{v} {v // 2}\n" for v in range(200)))
         entry = "tiny: {path: tiny.txt, profiles: [tiny]}"
         self.edit("instances/catalogue.yml", "# Your own graphs", entry)
