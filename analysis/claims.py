@@ -98,7 +98,9 @@ def _decided(finding: Finding) -> tuple[str, str]:
     if len(holds_on) == count if finding.overall is None else finding.overall:
         return "reproduced", f"on {count} of the paper's graphs"
     if holds_on and len(holds_on) < count:
-        return "partly reproduced", f"on {', '.join(holds_on)}: {len(holds_on)} of {count}"
+        where = f"on {', '.join(holds_on)}: {len(holds_on)} of {count}"
+        open_on = ", ".join(graph for graph, holds in finding.by_graph.items() if holds is None)
+        return "partly reproduced", where + f"; undecided on {open_on}" * bool(open_on)
     return "not reproduced", f"on {count} of the paper's graphs"
 
 

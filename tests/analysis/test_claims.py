@@ -163,7 +163,9 @@ def test_an_open_graph_leaves_a_verdict_open_only_if_it_could_change_it():
     unclear = race([1, 3], [2, 2], "slashdot-zoo")
     words = ("our code", "complex", "faster")
     assert judged(data(*win, *unclear), *words)[0] == MORE
-    assert judged(data(*win, *loss, *unclear), *words)[0] == "partly reproduced (on douban: 1 of 3)"
+    assert judged(data(*win, *loss), *words)[0] == "partly reproduced (on douban: 1 of 2)"
+    partly = "partly reproduced (on douban: 1 of 3; undecided on slashdot-zoo)"
+    assert judged(data(*win, *loss, *unclear), *words)[0] == partly
     # The geometric mean of 9 and 1, with the ends 2/3 and 2.
     assert "3.00x (2.45\N{EN DASH}4.24, n=2)" in judged(data(*win, *unclear), "our code", "7.6x")[1]
 
