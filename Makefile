@@ -31,7 +31,7 @@ $(if $(UNUSED),$(warning `make $(MAKECMDGOALS)` does not use $(UNUSED); it takes
 help:
 	@echo "make setup        create .venv/ from pinned versions, and build JLT-CPP"
 	@echo "make julia        unpack Debian's Julia into build/, for JLT-Julia"
-	@echo "make reproduce    run a profile and draw it   [PROFILE=smoke|quick|paper|large] [ALPHA=]"
+	@echo "make reproduce    run a profile and draw it   [PROFILE=smoke|quick|paper|verdicts|large] [ALPHA=]"
 	@echo "make run          one experiment              METHOD=ust INSTANCE=douban EPS=0.1"
 	@echo "make compare      your own method             VARIANT=name [SWEEP=option=1,2,3]"
 	@echo "make figures      redraw from stored runs     [PROFILE=...]"

@@ -2,11 +2,14 @@
 
 import re
 
+import pandas as pd
 import pytest
 
 import pages
-from analysis import dataset
+from analysis import claims, dataset
 from conftest import ROOT
+from experiments.launch.profile import profile_jobs
+from experiments.store.job import Job
 
 # Small whole numbers are counts and settings, unless they have a unit.
 FIGURE = re.compile(r"(?<![\w.,])(?:\d+(?:[.,]\d+)+|\d+(?=x\b| s\b| GB| minutes))")
@@ -76,11 +79,43 @@ def test_an_interval_from_another_figure_is_noticed():
     assert unsupported("It takes 1.5 s (1.2\N{EN DASH}3.5).", table) == ["1.5 (1.2\N{EN DASH}3.5"]
 
 
-def test_all_measurements_are_from_one_commit_and_processor(plots):
+def processor_and_commit(folder):
+    rows = [row for row in dataset.load(folder).rows if row["status"] == "ok"]
+    assert not any(row["older"] for row in rows)
+    (origin,) = {(re.split(r", \d+ core", row["machine"])[0], row["commit"]) for row in rows}
+    return origin
+
+
+def test_all_measurements_are_from_one_commit_and_each_folder_from_one_processor(plots):
     origin = re.compile(r"` on (.*), \d+ cores?, [\d-]+, commit (\w+)\.")
     tables = (plots / "benchmarks").glob("*.md")
     (benchmarks,) = {origin.search(table.read_text()).groups() for table in tables}
-    rows = [row for row in dataset.load(plots / "paper").rows if row["status"] == "ok"]
-    (paper,) = {(re.split(r", \d+ core", row["machine"])[0], row["commit"]) for row in rows}
-    assert not any(row["older"] for row in rows)
-    assert paper == benchmarks
+    assert processor_and_commit(plots / "paper") == benchmarks
+    assert processor_and_commit(plots / "verdicts")[1] == benchmarks[1]
+
+
+def test_verdicts_repeats_the_best_runs_of_the_whole_grid(plots):
+    best = ["graph", "UST eps", "JLT", "JLT eps", "NetworKit eps"]
+    grid, repeated = (pd.read_csv(plots / name / "table1.csv") for name in ("paper", "verdicts"))
+    theirs = grid[grid["origin"] == "paper's"]
+    assert repeated[best].values.tolist() == theirs[best].values.tolist()
+    assert (repeated[["UST s runs", "JLT s runs", "NetworKit s runs"]] == 3).all(axis=None)
+    assert "from single runs" not in (plots / "verdicts" / "claims.md").read_text()
+
+
+def test_both_committed_runs_give_the_same_verdicts(plots):
+    grid, repeated = (
+        pd.read_csv(plots / name / "claims.csv")["verdict"].map(claims.kind_of)
+        for name in ("paper", "verdicts")
+    )
+    judged = repeated != "not run"
+    assert judged.any() and repeated[judged].equals(grid[judged])
+
+
+def test_the_committed_verdicts_are_the_runs_of_their_profile(plots):
+    stored = {
+        Job.of(row["method"], row["graph"], row["seed"] - 1, **{a: row[a] for a in dataset.AXES})
+        for row in dataset.load(plots / "verdicts").rows
+        if row["status"] == "ok"
+    }
+    assert stored == set(profile_jobs("verdicts")[0])

@@ -19,7 +19,7 @@ from ..tasks.settings import options_of
 
 _LAST_PROFILE = OUTPUT / "last-profile"
 # Their folders in plots/ are committed, and take hours to fill.
-_PUBLISHED = ("paper", "large")
+_PUBLISHED = ("paper", "verdicts", "large")
 
 
 def last_profile() -> str | None:

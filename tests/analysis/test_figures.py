@@ -134,10 +134,11 @@ def test_no_mixture_of_runs_breaks_drawing(seed, tmp_path, monkeypatch):
     assert summary.profile_summary(data(*rows)).startswith("Verdicts")
 
 
-def test_the_committed_tables_are_those_of_the_committed_data(tmp_path, monkeypatch):
-    folder = ROOT / "plots" / "paper"
+@pytest.mark.parametrize("profile", ["paper", "verdicts"])
+def test_the_committed_tables_are_those_of_the_committed_data(profile, tmp_path, monkeypatch):
+    folder = ROOT / "plots" / profile
     if not (committed := dataset.load(folder)):
-        pytest.skip("the paper profile has not been drawn here")
+        pytest.skip(f"the {profile} profile has not been drawn here")
     monkeypatch.setattr(drawing, "figures", lambda _: [])
     drawing.draw(committed, tmp_path)
     for table in tmp_path.glob("*.md"):
