@@ -8,8 +8,8 @@ import pytest
 import pages
 from analysis import claims, dataset
 from conftest import ROOT
+from experiments.commands.drawing import finished_jobs
 from experiments.launch.profile import profile_jobs
-from experiments.store.job import Job
 
 # Small whole numbers are counts and settings, unless they have a unit.
 FIGURE = re.compile(r"(?<![\w.,])(?:\d+(?:[.,]\d+)+|\d+(?=x\b| s\b| GB| minutes))")
@@ -113,9 +113,5 @@ def test_both_committed_runs_give_the_same_verdicts(plots):
 
 
 def test_the_committed_verdicts_are_the_runs_of_their_profile(plots):
-    stored = {
-        Job.of(row["method"], row["graph"], row["seed"] - 1, **{a: row[a] for a in dataset.AXES})
-        for row in dataset.load(plots / "verdicts").rows
-        if row["status"] == "ok"
-    }
+    stored = finished_jobs(dataset.load(plots / "verdicts"))
     assert stored == set(profile_jobs("verdicts")[0])

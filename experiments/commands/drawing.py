@@ -116,16 +116,20 @@ def _published(profile: str) -> Dataset | None:
     return dataset.load(ROOT / "plots" / profile) if profile in _PUBLISHED else None
 
 
-def _only_published(profile: str, outcomes: list[Outcome]) -> int:
-    """How many of the profile's own runs are in its committed folder, and not in the store."""
-    if not (data := _published(profile)):
-        return 0
-    theirs = {
+def finished_jobs(data: Dataset) -> set[Job]:
+    """The jobs that have a result in a report's data, without a variant's options."""
+    return {
         Job.of(row["method"], row["graph"], row["seed"] - 1, **{a: row[a] for a in dataset.AXES})
         for row in data.rows
         if row["status"] == "ok"
     }
-    wanted = theirs & set(profile_jobs(profile, None, lenient=True)[0])
+
+
+def _only_published(profile: str, outcomes: list[Outcome]) -> int:
+    """How many of the profile's own runs are in its committed folder, and not in the store."""
+    if not (data := _published(profile)):
+        return 0
+    wanted = finished_jobs(data) & set(profile_jobs(profile, None, lenient=True)[0])
     return len(wanted - {outcome.job for outcome in outcomes if outcome.result})
 
 
