@@ -1,13 +1,14 @@
 title: Electrical closeness
 description:
   The peers are NetworKit's ApproxElectricalCloseness and networkx's
-  current_flow_closeness_centrality. Errors are those of the diagonal.
+  current_flow_closeness_centrality. Errors are those of the diagonal. NetworKit takes minutes on
+  the two social graphs, so it runs only once.
 task: electrical
 timeout: 600
 graphs: [brightkite-lcc, epinions-lcc, power-grid]
 methods:
   auto: {}
-  networkit: {eps: 0.3}
+  networkit: {eps: 0.3, repetitions: 1}
   networkx: {graphs: [power-grid]}
 repetitions: 3
 tables:

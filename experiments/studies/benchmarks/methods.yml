@@ -1,12 +1,12 @@
-title: truncated, ust-vr and exact beside NetworKit at epsilon 0.05
+title: truncated, ust-vr and exact beside NetworKit at epsilon 0.1
 description:
-  All preprocessing is timed. NetworKit takes minutes on each graph, so it runs only once.
+  All preprocessing is timed. NetworKit takes minutes on the larger graphs, so it runs only once.
 graphs: [brightkite, douban, epinions, usroads, dimacs9-NY, luxembourg, web-Stanford]
 methods:
   truncated: {}
-  ust-vr: {eps: 0.05}
+  ust-vr: {eps: 0.1}
   exact: {}
-  networkit: {eps: 0.05, repetitions: 1}
+  networkit: {eps: 0.1, repetitions: 1}
 repetitions: 6
 tables:
   table:
