@@ -48,17 +48,29 @@ def centre(figure: Median) -> str:
     """Format a median without its interval. A bound is rounded so that it stays true."""
     if not figure.relation:
         return significant(figure.value)
-    unit = 10.0 ** -_places(figure.value)
     outwards = math.floor if figure.relation == ">" else math.ceil
-    return f"{figure.relation} {significant(unit * outwards(round(figure.value / unit, 9)))}"
+    return f"{figure.relation} {significant(_rounded(figure.value, outwards))}"
+
+
+def _rounded(value: float, direction: Callable[[float], int]) -> float:
+    """Round down or up to the digits that `significant` shows. Zero and infinity are kept."""
+    if value in (0, math.inf):
+        return value
+    unit = 10.0 ** -_places(value)
+    return unit * direction(round(value / unit, 9))
 
 
 def spread(figure: Median) -> str:
     """Format a median's interval and its number of runs.
 
-    The interval of a single run is left out if it would only repeat the value.
+    The interval of a single run is left out if it would only repeat the value. The interval of a
+    bound is rounded outwards, as the bound itself is, so that the printed bound lies inside it.
     """
-    low, high, count = significant(figure.low), significant(figure.high), f"n={figure.count}"
+    ends = figure.low, figure.high
+    if figure.relation:
+        ends = _rounded(figure.low, math.floor), _rounded(figure.high, math.ceil)
+    low, high = map(significant, ends)
+    count = f"n={figure.count}"
     if figure.count == 1 and {figure.low, figure.high} <= {figure.value, 0, math.inf}:
         return count
     return (

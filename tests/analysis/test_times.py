@@ -90,6 +90,8 @@ def test_bounds_carry_over_unless_they_oppose():
         (Median(0.1231, 0, 0.1231, 1, "<"), "< 0.124 (n=1)"),
         (Median(0.00001231, 0, 0.00001231, 1, "<"), "< 1.3e-05 (n=1)"),
         (times.median([50, 58], [60]), "58.0 (50.0 or more, n=3)"),
+        (times.median([], [47.66, 47.67, 47.68]), "> 47.6 (47.6 or more, n=3)"),
+        (Median(0.1231, 0, 0.1232, 3, "<"), "< 0.124 (0\N{EN DASH}0.124, n=3)"),
     ],
 )
 def test_a_median_is_written_with_its_count_and_a_bound_stays_true(median, text):
