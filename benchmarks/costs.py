@@ -1,4 +1,8 @@
-"""The planner's cost model beside measured times, and its rates fitted afresh."""
+"""Compare the planner's predicted times with measured ones, and fit its rates afresh.
+
+A *rate* is the time for one unit of some kind of work, such as one floating-point operation. Every
+prediction of the planner is a sum of such rates, each multiplied by a number of units.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -31,14 +35,22 @@ _PAIRS, _SOLVES, _EPSILON = 256, 4 * LANES, 0.05
 
 
 class Work(NamedTuple):
-    """`begin` does what is not timed, and returns what is."""
+    """A piece of work whose time is both predicted and measured.
+
+    `predict` returns the predicted seconds. `begin` does any preparation that is not to be timed,
+    and returns the function that is to be timed.
+    """
 
     predict: Callable[[], float]
     begin: Callable[[], Callable[[], Any]]
 
 
 def units(predict: Callable[[], float]) -> list[float]:
-    """How much of each kind of work a prediction counts, as it is linear in the rates."""
+    """Return how many units of each kind of work a prediction counts.
+
+    A prediction is linear in the rates. So with one rate set to 1 and all others to 0, it returns
+    the number of units for that rate.
+    """
     found = []
     for name in RATES:
         with mock.patch.dict(vars(rates), {each: float(each == name) for each in RATES}):
@@ -47,7 +59,10 @@ def units(predict: Callable[[], float]) -> list[float]:
 
 
 def fit(counted: list[list[float]], seconds: list[float]) -> dict[str, float]:
-    """The rates with the least squared relative error. One that no work counts is left out."""
+    """Return the non-negative rates that predict these times with the least squared relative error.
+
+    `counted` has the result of `units` for each time. A rate that none of them uses is left out.
+    """
     matrix = np.array(counted) / np.array(seconds)[:, None]
     scales = np.linalg.norm(matrix, axis=0)
     used = np.flatnonzero(scales)
@@ -56,10 +71,12 @@ def fit(counted: list[list[float]], seconds: list[float]) -> dict[str, float]:
 
 
 def _piloted(system: System) -> tuple[Proof, float]:
+    """Return a proof whose pilot has run, and the seconds that it predicts for the rest."""
     return (proof := Proof(system, _ASKED)), proof.pilot()[0]
 
 
 def _works(graph: Graph) -> Iterator[tuple[str, Work]]:
+    """Yield each piece of work that the planner predicts for this graph, with its title."""
     system, sampled = System(graph), replace(_ASKED, epsilon=_EPSILON)
     vertices = np.random.default_rng(0).integers(graph.n, size=(_PAIRS, 2))
 
