@@ -1,8 +1,9 @@
 title: Electrical closeness
 description:
   The peers are NetworKit's ApproxElectricalCloseness and networkx's
-  current_flow_closeness_centrality. Errors are those of the diagonal. NetworKit takes minutes on
-  the two social graphs, so it runs only once.
+  current_flow_closeness_centrality. Errors are those of the diagonal. NetworKit takes minutes, so it
+  runs only once. Its number of trees grows with the square of the graph's radius, which makes it
+  especially slow on the power grid.
 task: electrical
 timeout: 600
 graphs: [brightkite-lcc, epinions-lcc, power-grid]
