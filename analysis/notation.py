@@ -56,7 +56,12 @@ def _rounded(value: float, direction: Callable[[float], int]) -> float:
     """Round down or up to the digits that `significant` shows. Zero and infinity are kept."""
     if value in (0, math.inf):
         return value
-    unit = 10.0 ** -_places(value)
+    return _to_places(value, _places(value), direction)
+
+
+def _to_places(value: float, places: int, direction: Callable[[float], int]) -> float:
+    """Round down or up to this many decimals. Floating-point noise does not move the result."""
+    unit = 10.0**-places
     return unit * direction(round(value / unit, 9))
 
 
@@ -97,9 +102,8 @@ def short_interval(figure: Median) -> str:
 
 
 def _two_digits(value: float, outwards: Callable[[float], int]) -> str:
-    power = math.floor(math.log10(value)) - 1
-    rounded = outwards(round(value / 10.0**power, 9)) * 10.0**power
-    return f"{rounded:,.{max(0, -power)}f}"
+    places = 1 - math.floor(math.log10(value))
+    return f"{_to_places(value, places, outwards):,.{max(0, places)}f}"
 
 
 def counted(count: int, noun: str) -> str:
