@@ -1,8 +1,8 @@
 title: Electrical closeness
 description:
   The peers are NetworKit's ApproxElectricalCloseness and networkx's
-  current_flow_closeness_centrality. Errors are those of the diagonal. NetworKit takes minutes, so it
-  runs only once. Its number of trees grows with the square of the graph's radius, which makes it
+  current_flow_closeness_centrality. Errors are those of the diagonal. NetworKit takes minutes, so
+  it runs only once. Its number of trees grows with the square of the graph's radius, which makes it
   especially slow on the power grid.
 task: electrical
 timeout: 600
